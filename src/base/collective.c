@@ -1,0 +1,36 @@
+#include "base/collective.h"
+
+#include <petscsys.h>
+#include <string.h>
+
+int sh_comm_rank(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int sh_comm_size(MPI_Comm comm) {
+  int size = 1;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+ShStatus sh_first_failure(MPI_Comm comm, ShStatus status, ShError *error) {
+  const int nobody = sh_comm_size(comm);
+  int first = status == SH_OK ? nobody : sh_comm_rank(comm);
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
+  if (first == nobody) return SH_OK;
+  int code = (int)status;
+  MPI_Bcast(&code, 1, MPI_INT, first, comm);
+  MPI_Bcast(error->message, SH_MESSAGE_MAX, MPI_CHAR, first, comm);
+  return (ShStatus)code;
+}
+
+void sh_error_from_petsc(ShError *error, int code, const char *call) {
+  const char *kind = NULL;
+  char *detail = NULL;
+  (void)PetscErrorMessage(code, &kind, &detail);
+  sh_error_format(error, "PETSc failed in %.*s: %s%s%s", (int)strcspn(call, "("), call,
+                  kind ? kind : "unknown error", detail && *detail ? ": " : "",
+                  detail ? detail : "");
+}

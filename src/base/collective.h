@@ -1,0 +1,28 @@
+/* Errors on several ranks, and PETSc's errors as ours. */
+#ifndef SH_BASE_COLLECTIVE_H
+#define SH_BASE_COLLECTIVE_H
+
+#include "base/error.h"
+#include <mpi.h>
+
+ShStatus sh_first_failure(MPI_Comm comm, ShStatus status, ShError *error);
+
+/* Collective. Every rank gets the status and message of the lowest rank that failed. Call it after
+ * anything that can fail on one rank alone, before the next collective call. */
+static inline ShStatus sh_agree(MPI_Comm comm, ShStatus status, ShError *error) {
+  const ShStatus first = sh_first_failure(comm, status, error);
+  return first != SH_OK ? first : status;
+}
+
+void sh_error_from_petsc(ShError *error, int code, const char *call);
+
+#define SH_PETSC(call, error)                                                                      \
+  do {                                                                                             \
+    const int sh_code = (int)(call);                                                               \
+    if (sh_code) return sh_error_from_petsc(error, sh_code, #call), SH_FAILED;                     \
+  } while (0)
+
+int sh_comm_rank(MPI_Comm comm);
+int sh_comm_size(MPI_Comm comm);
+
+#endif

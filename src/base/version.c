@@ -1,0 +1,7 @@
+#include <spinhydro/version.h>
+
+#include "revision.h"
+
+const char *sh_version(void) {
+  return SH_VERSION SH_REVISION;
+}
