@@ -1,18 +1,40 @@
 # tests/unit/*.c are Criterion suites, and tests/programs/*.c are programs that tests/system drives.
 UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
+SYSTEM_UNDER_TEST := $(BUILD)/spinhydro $(TEST_PROGRAMS)
 
-$(BUILD)/unit_tests: $(UNIT_OBJECTS) $(LIB_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(DEP_LIBS) -lcriterion
+criterion = $(shell $(TOOLCHAIN) tools/make/find-libraries --$(1) criterion 2>/dev/null)
+$(UNIT_OBJECTS): private SH_CFLAGS += $(call criterion,cflags)
 
-$(TEST_PROGRAMS): %: %.o $(LIB_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(DEP_LIBS)
+$(BUILD)/unit_tests: $(UNIT_OBJECTS) $(LIB_OBJECTS) $(BUILD)/link_flags
+	$(Q)$(call link,$(call criterion,libs))
 
-.PHONY: test test-unit test-system
-test: test-unit test-system ## run the tests
+$(TEST_PROGRAMS): %: %.o $(LIB_OBJECTS) $(BUILD)/link_flags
+	$(Q)$(call link)
 
-test-unit: $(BUILD)/unit_tests
+# A file's tests stay on one worker, so that they share their runs.
+PYTEST = SPINHYDRO_BUILD=$(call quote,$(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+PYTEST_SYSTEM = $(PYTEST) -n $(JOBS) --dist loadfile tests/system
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+.PHONY: test test-unit test-system test-long test-sanitize
+NEEDS_test := build unit plot test
+test: $(BUILD)/unit_tests $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
+	$(BUILD)/unit_tests
+	$(PYTEST_SYSTEM) -m 'not slow'
+
+NEEDS_test-unit := build unit
+test-unit: $(BUILD)/unit_tests ## run the unit tests alone
 	$(BUILD)/unit_tests
 
-test-system: $(BUILD)/spinhydro $(TEST_PROGRAMS)
-	$(PYTHON) -m pytest tests/system
+NEEDS_test-system := build plot test
+test-system: $(SYSTEM_UNDER_TEST) ## run the program's tests alone; PYTEST_FLAGS='-k NAME' picks some
+	$(PYTEST_SYSTEM) -m 'not slow'
+
+NEEDS_test-long := build plot test long
+test-long: $(SYSTEM_UNDER_TEST) ## run the slow tests, which `make test` leaves out
+	$(PYTEST_SYSTEM) -m slow
+
+NEEDS_test-sanitize := build unit
+test-sanitize: packages ## run the unit tests under AddressSanitizer and UBSan
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' test-unit

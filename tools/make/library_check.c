@@ -1,0 +1,26 @@
+/* find-libraries compiles and links this, to refuse unsuitable libraries in plain words. */
+#include <csv.h>
+#include <gsl/gsl_errno.h>
+#include <hdf5.h>
+#include <ini.h>
+#include <jansson.h>
+#include <slepcsys.h>
+
+#if PETSC_VERSION_LT(3, 18, 0)
+#error "spinhydro needs PETSc 3.18 or newer"
+#endif
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "spinhydro needs a PETSc with real, double-precision scalars"
+#endif
+#ifdef PETSC_HAVE_MPIUNI
+#error "spinhydro needs a PETSc that was built with MPI"
+#endif
+#ifndef H5_HAVE_PARALLEL
+#error "spinhydro needs a parallel HDF5, and this one is serial: set HDF5_DIR"
+#endif
+
+int main(void) {
+  struct csv_parser parser;
+  return SlepcInitializeNoArguments() || H5open() || csv_init(&parser, 0) || !json_null() ||
+         !gsl_strerror(0) || ini_parse_string("", NULL, NULL);
+}

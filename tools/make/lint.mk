@@ -1,0 +1,43 @@
+# FILES names files or folders. A C file that passed is checked again only when it, a header or the
+# flags have changed.
+FILES ?= src include tests tools jobs docs .ci
+lint_find = $(sort $(shell find $(wildcard $(FILES)) /dev/null -type f ! -path '*/.*_cache/*' $(1)))
+lint_scripts = $(call lint_find,\( -name '*.$(1)' -print \) -o -type f ! -name '*.pyc' \
+  -exec awk 'FNR == 1 && /^$(HASH)!.*$(2)/ { print FILENAME } { nextfile }' {} +)
+LINT_C := $(call lint_find,-name '*.[ch]')
+LINT_PYTHON = $(call lint_scripts,py,python)
+LINT_SHELL = $(call lint_scripts,sh,sh$$)
+LINT_TYPED = $(filter-out tests/%,$(LINT_PYTHON))
+
+# Kernels are checked at their portable width here, and at every width by `make WERROR=1`.
+LINT_CFLAGS = $(SH_CFLAGS) $(CPPFLAGS) $(if $(filter %_simd.c,$<),-DSH_ISA=portable)
+MPI_CFLAGS = $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show 2>/dev/null)))
+
+.PHONY: lint lint-format lint-c lint-python lint-shell format
+$(foreach goal,lint lint-c,$(eval NEEDS_$(goal) := build unit plot lint))
+$(foreach goal,lint-python lint-shell,$(eval NEEDS_$(goal) := plot lint))
+$(foreach goal,lint-format format,$(eval NEEDS_$(goal) := format))
+
+lint: lint-format lint-shell lint-python lint-c ## check style, warnings and types; FILES=... picks some
+
+lint-format: packages
+	$(Q)$(if $(LINT_C),clang-format --dry-run --Werror $(LINT_C))
+
+lint-c: $(patsubst %,$(BUILD)/lint/%.passed,$(filter %.c,$(LINT_C)))
+
+$(BUILD)/lint/%.passed: % $(wildcard .clang-tidy tests/.clang-tidy) $(BUILD)/compile_flags \
+  | $(BUILD)/generated/revision.h
+	@mkdir -p $(@D); echo "LINT $<"
+	$(Q)$(CC) $(LINT_CFLAGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.passed=.d) $<
+	$(Q)clang-tidy --quiet $< -- $(LINT_CFLAGS) $(MPI_CFLAGS) -fno-caret-diagnostics
+	@touch $@
+
+lint-python: packages
+	$(Q)$(if $(LINT_PYTHON),$(PYTHON) -m flake8 $(LINT_PYTHON))
+	$(Q)$(if $(LINT_TYPED),$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(LINT_TYPED))
+
+lint-shell: packages
+	$(Q)$(if $(LINT_SHELL),shellcheck --external-sources --source-path=SCRIPTDIR $(LINT_SHELL))
+
+format: packages ## lay out the C sources with clang-format; FILES=... picks some
+	$(Q)$(if $(LINT_C),clang-format -i $(LINT_C))
