@@ -7,15 +7,24 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 typedef struct {
   char *data;
   size_t size;
 } Bytes;
 
-/* Reads to the end rather than asking for the size, so that pipes work and /dev/zero stops. */
+static ShStatus refuse_size(const char *path, size_t max_bytes, ShError *error) {
+  return sh_bad_input(error, "%s: the file is larger than the limit of %.4g MiB", path,
+                      (double)max_bytes / (1 << 20));
+}
+
+/* Reads to the end whatever the size was said to be, so that pipes work too. */
 static ShStatus read_stream(FILE *file, const char *path, size_t max_bytes, Bytes *bytes,
                             ShError *error) {
+  struct stat about;
+  if (fstat(fileno(file), &about) == 0 && (size_t)about.st_size > max_bytes)
+    return refuse_size(path, max_bytes, error);
   for (size_t capacity = 1 << 16;; capacity *= 2) {
     if (capacity > max_bytes) capacity = max_bytes + 1;
     char *grown = realloc(bytes->data, capacity);
@@ -23,9 +32,7 @@ static ShStatus read_stream(FILE *file, const char *path, size_t max_bytes, Byte
     bytes->data = grown;
     bytes->size += fread(grown + bytes->size, 1, capacity - bytes->size, file);
     if (ferror(file)) return sh_bad_input(error, "%s: cannot read: %s", path, strerror(errno));
-    if (bytes->size > max_bytes)
-      return sh_bad_input(error, "%s: the file is larger than the limit of %.4g MiB", path,
-                          (double)max_bytes / (1 << 20));
+    if (bytes->size > max_bytes) return refuse_size(path, max_bytes, error);
     if (feof(file)) return SH_OK;
   }
 }
@@ -69,6 +76,7 @@ static bool convert(const char *encoding, Bytes in, Bytes *out) {
 static bool decode(Bytes in, Bytes *out) {
   const char *marked = marked_encoding(in);
   if (marked) return convert(marked, in, out);
+  if (starts_with(in, "\xEF\xBB\xBF", 3)) in = (Bytes){in.data + 3, in.size - 3};
   return convert("UTF-8", in, out) || convert("WINDOWS-1252", in, out) ||
          convert("ISO-8859-1", in, out);
 }
@@ -91,16 +99,24 @@ static int plain_index(const char *at) {
   return -1;
 }
 
+/* East Asian keyboards type + , - . / and the digits as U+FF0B to U+FF19. */
+static bool is_full_width(const char *at) {
+  return at[0] == '\xEF' && at[1] == '\xBC' && (unsigned char)(at[2] - '\x8B') <= 14;
+}
+
 static void make_plain(char *text) {
   char *out = text;
   for (const char *in = text; *in;) {
     const int i = plain_index(in);
-    if (i < 0) {
+    if (i >= 0) {
+      in += strlen(PLAIN[i].fancy);
+      if (*PLAIN[i].plain) *out++ = *PLAIN[i].plain;
+    } else if (is_full_width(in)) {
+      *out++ = (char)('+' + (in[2] - '\x8B'));
+      in += 3;
+    } else {
       *out++ = *in++;
-      continue;
     }
-    in += strlen(PLAIN[i].fancy);
-    if (*PLAIN[i].plain) *out++ = *PLAIN[i].plain;
   }
   *out = '\0';
 }
