@@ -45,4 +45,11 @@ ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, S
 void sh_cli_print(const ShInvocation *invocation, const char *format, ...) SH_PRINTF(2, 3);
 void sh_cli_print_json(const ShInvocation *invocation, const json_t *object);
 
+/* Prints the "lab" part of a summary, if it has one. */
+void sh_cli_print_lab(const ShInvocation *invocation, const json_t *summary);
+
+/* Reports what a run to `end_time` would be, from parameters that its model has resolved. */
+ShStatus sh_cli_dry_run(const ShInvocation *invocation, const ShParams *params, double end_time,
+                        ShError *error);
+
 #endif

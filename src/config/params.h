@@ -14,6 +14,7 @@
 #define SH_CONFIG_PARAMS_H
 
 #include "base/error.h"
+#include "config/lab.h"
 #include "physics/transport.h"
 #include <math.h>
 #include <spinhydro/params.h>
@@ -46,7 +47,11 @@ enum { SH_TRAP_HARMONIC, SH_TRAP_NONE };
 #define SH_FIELD_INTS(name) ShInts name;
 #define SH_KEY(section, name, type, ...) SH_FIELD_##type(name)
 
+/* Owns no memory. Copy it with sh_params_copy, because `transport` may point into it. */
 struct ShParams {
+  struct {
+#include "config/keys/format.def"
+  } format;
   struct {
 #include "config/keys/model.def"
   } model;
@@ -89,12 +94,18 @@ struct ShParams {
 
   bool given[SH_KEYS_MAX]; /* by row of the table: the user set it */
   ShTransport transport;   /* complete after sh_params_resolve */
+  ShLabScales lab_scales;  /* likewise */
 };
 
 #undef SH_KEY
 
 /* Whether the user set `key`, such as "gas.beta". */
 bool sh_params_given(const ShParams *params, const char *key);
+bool sh_params_has_key(const char *key);
+ShStatus sh_params_set_number(ShParams *params, const char *key, double value, ShError *error);
+
+/* Applies words of the form section.key=value, and names every bad one. */
+ShStatus sh_params_override(ShParams *params, int count, char *const *assignments, ShError *error);
 
 /* Converts the lab keys to code units, loads tables, fills `transport`, and refuses keys that
  * contradict each other. Grid defaults are the model's, and time defaults the run's. */

@@ -1,0 +1,50 @@
+#include "cli/cli.h"
+
+#include "cli/console.h"
+#include "config/problems.h"
+#include <stdarg.h>
+#include <stdio.h>
+
+/* The overrides are checked even if the file is bad, so that one message names everything. */
+static ShStatus read_and_override(const ShInvocation *invocation, ShParams *params,
+                                  ShError *error) {
+  ShProblems problems = {0};
+  const ShStatus read = sh_params_read(params, invocation->files[0], error);
+  if (read == SH_FAILED) return read;
+  if (read != SH_OK) sh_problems_add(&problems, "%s", error->message);
+  if (sh_params_override(params, invocation->override_count, invocation->overrides, error) != SH_OK)
+    sh_problems_add(&problems, "%s", error->message);
+  return sh_problems_report(&problems, error);
+}
+
+/* One rank reads, which spares the file system and lets the input be a pipe. */
+ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, ShError *error) {
+  *params = sh_params_create();
+  ShStatus status = *params ? SH_OK : sh_fail(error, "out of memory");
+  if (status == SH_OK && sh_comm_rank(invocation->comm) == 0)
+    status = read_and_override(invocation, *params, error);
+  status = sh_agree(invocation->comm, status, error);
+  if (status == SH_OK) {
+    MPI_Bcast(*params, (int)sizeof **params, MPI_BYTE, 0, invocation->comm);
+    return SH_OK;
+  }
+  sh_params_destroy(*params);
+  *params = NULL;
+  return status;
+}
+
+void sh_cli_print(const ShInvocation *invocation, const char *format, ...) {
+  if (invocation->json || sh_comm_rank(invocation->comm) != 0) return;
+  sh_console_clear_progress();
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vprintf(format, arguments);
+  va_end(arguments);
+}
+
+void sh_cli_print_json(const ShInvocation *invocation, const json_t *object) {
+  if (!invocation->json || sh_comm_rank(invocation->comm) != 0) return;
+  sh_console_clear_progress();
+  (void)json_dumpf(object, stdout, JSON_INDENT(2));
+  (void)putchar('\n');
+}

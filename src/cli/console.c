@@ -1,0 +1,102 @@
+#include "cli/console.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { REMEMBERED_MAX = 1024 };
+
+static const double terminal_interval = 0.2;
+static const double log_interval_min = 5, log_interval_max = 600;
+
+static struct {
+  uint64_t printed[REMEMBERED_MAX]; /* hashes of the latest messages */
+  size_t printed_count;
+  double start, last; /* of the progress reports */
+  bool started;
+  int shown_width; /* of the progress line on the terminal */
+} console;
+
+void sh_console_clear_progress(void) {
+  if (console.shown_width) (void)fprintf(stderr, "\r%*s\r", console.shown_width, "");
+  console.shown_width = 0;
+}
+
+/* Messages quote the user's files, whose control characters must not reach the terminal. */
+static void print_message(const char *kind, const char *message) {
+  char safe[SH_MESSAGE_MAX];
+  (void)snprintf(safe, sizeof safe, "%s", message);
+  for (char *c = safe; *c; c++)
+    if (((unsigned char)*c < ' ' && *c != '\n' && *c != '\t') || *c == '\x7f') *c = '?';
+  sh_console_clear_progress();
+  (void)fprintf(stderr, "%s: %s\n", kind, safe);
+}
+
+void sh_console_error(const char *message) {
+  print_message("spinhydro: error", message);
+}
+
+static bool is_new(const char *message) {
+  uint64_t hash = 14695981039346656037U; /* FNV-1a */
+  for (const char *c = message; *c; c++) hash = (hash ^ (unsigned char)*c) * 1099511628211U;
+  for (size_t index = 0; index < console.printed_count && index < REMEMBERED_MAX; index++)
+    if (console.printed[index] == hash) return false;
+  console.printed[console.printed_count++ % REMEMBERED_MAX] = hash;
+  return true;
+}
+
+static void on_warning(void *context, const char *message) {
+  (void)context;
+  if (is_new(message)) print_message("warning", message);
+}
+
+static void on_note(void *context, const char *message) {
+  (void)context;
+  if (is_new(message)) print_message("note", message);
+}
+
+void sh_console_duration(double seconds, char *text, size_t size) {
+  const double minutes = round(seconds / 60);
+  if (!isfinite(seconds))
+    (void)snprintf(text, size, "unknown");
+  else if (seconds < 120)
+    (void)snprintf(text, size, "%.0f s", ceil(fmax(seconds, 0)));
+  else if (minutes < 120)
+    (void)snprintf(text, size, "%.0f min", minutes);
+  else if (minutes < 72 * 60)
+    (void)snprintf(text, size, "%.0f h %02.0f min", floor(minutes / 60), fmod(minutes, 60));
+  else
+    (void)snprintf(text, size, "%.3g days", seconds / 86400);
+}
+
+/* In a log the lines thin out as the run goes on: 30 in the first hour, then 6 an hour. */
+static bool progress_is_due(bool terminal) {
+  struct timespec clock;
+  (void)clock_gettime(CLOCK_MONOTONIC, &clock);
+  const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  if (!console.started) console.start = console.last = now;
+  console.started = true;
+  const double log_interval =
+      fmin(fmax((console.last - console.start) / 4, log_interval_min), log_interval_max);
+  if (now - console.last < (terminal ? terminal_interval : log_interval)) return false;
+  console.last = now;
+  return true;
+}
+
+static void on_progress(void *context, const ShProgress *progress) {
+  (void)context;
+  const bool terminal = isatty(STDERR_FILENO);
+  if (!progress_is_due(terminal)) return;
+  char left[32];
+  sh_console_duration(progress->seconds_left, left, sizeof left);
+  sh_console_clear_progress();
+  const int width = fprintf(stderr, "%3.0f%%  t = %-9.5g step %-8lld time remaining: %s%s",
+                            floor(100 * progress->fraction), progress->time, progress->steps, left,
+                            terminal ? "" : "\n");
+  if (terminal && width > 0) console.shown_width = width;
+}
+
+const ShReporter sh_console_reporter = {on_warning, on_note, on_progress, NULL};

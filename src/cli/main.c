@@ -1,0 +1,93 @@
+/* Starts MPI and PETSc, runs one command, and ends every rank with the same status. */
+#include "cli/arguments.h"
+#include "cli/console.h"
+#include <errno.h>
+#include <signal.h>
+#include <slepcsys.h>
+#include <spinhydro/version.h>
+#include <stdlib.h>
+#include <string.h>
+
+static ShStatus flush_output(ShError *error) {
+  errno = 0;
+  if (fflush(stdout) == 0 && !ferror(stdout)) return SH_OK;
+  return sh_fail(error, "cannot write standard output: %s", strerror(errno ? errno : EIO));
+}
+
+static bool is_first_launched(void) {
+  static const char *const ranks[] = {"PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK"};
+  for (int index = 0; index < SH_COUNT(ranks); index++) {
+    const char *rank = getenv(ranks[index]);
+    if (rank) return strcmp(rank, "0") == 0;
+  }
+  return true;
+}
+
+/* Without MPI, which a cluster's login node may not be able to start. */
+static ShStatus describe_program(const ShRequest *request) {
+  if (!is_first_launched()) return SH_OK;
+  if (request->help)
+    sh_arguments_print_help(request->command);
+  else
+    printf(request->invocation.json ? "{\"version\": \"%s\"}\n" : "spinhydro %s\n", sh_version());
+  ShError error;
+  const ShStatus status = flush_output(&error);
+  if (status != SH_OK) sh_console_error(error.message);
+  return status;
+}
+
+/* PETSc's own error handler prints a trace, and lets the other ranks sleep and exit 0. Its signal
+ * handler would turn a batch system's signals into such errors. */
+static ShStatus start_petsc(int count, char **words, bool json, ShError *error) {
+  if (json) PETSC_STDOUT = stderr;
+  SH_PETSC(PetscPushErrorHandler(PetscReturnErrorHandler, NULL), error);
+  SH_PETSC(PetscOptionsSetValue(NULL, "-no_signal_handler", "true"), error);
+  const int code = (int)SlepcInitialize(&count, &words, NULL, NULL);
+  if (code == 0) return SH_OK;
+  sh_error_from_petsc(error, code, "reading its options");
+  return count > 1 ? SH_BAD_INPUT : SH_FAILED;
+}
+
+static ShStatus stop_petsc(ShError *error) {
+  SH_PETSC(SlepcFinalize(), error);
+  return flush_output(error);
+}
+
+static ShStatus execute(ShRequest *request, int petsc_count, char **petsc_words, ShError *error) {
+  static const ShReporter silent = {0};
+  ShInvocation *invocation = &request->invocation;
+  invocation->comm = MPI_COMM_WORLD;
+  invocation->reporter = sh_comm_rank(MPI_COMM_WORLD) == 0 ? &sh_console_reporter : &silent;
+  SH_TRY(sh_agree(MPI_COMM_WORLD, start_petsc(petsc_count, petsc_words, invocation->json, error),
+                  error));
+  const ShStatus status =
+      sh_agree(MPI_COMM_WORLD, request->command->execute(invocation, error), error);
+  ShError later;
+  const ShStatus stopped = stop_petsc(status == SH_OK ? error : &later);
+  return status != SH_OK ? status : sh_agree(MPI_COMM_WORLD, stopped, error);
+}
+
+int main(int argc, char **argv) {
+  /* A closed pipe or a full quota is then a failed write, which is reported. */
+  (void)signal(SIGPIPE, SIG_IGN);
+  (void)signal(SIGXFSZ, SIG_IGN);
+
+  int own = 1;
+  while (own < argc && strcmp(argv[own], "--") != 0) own++;
+  ShRequest request;
+  ShError error = {""};
+  ShStatus status = sh_arguments_parse(own - 1, argv + 1, &request, &error);
+  if (status == SH_OK && (request.help || request.version)) return (int)describe_program(&request);
+
+  MPI_Init(NULL, NULL);
+  if (own < argc) argv[own] = argv[0]; /* PETSc sees the program's name, then its options */
+  if (status == SH_OK)
+    status = own < argc ? execute(&request, argc - own, argv + own, &error)
+                        : execute(&request, 1, (char *[]){argv[0], NULL}, &error);
+  sh_console_clear_progress();
+  if (status != SH_OK && sh_comm_rank(MPI_COMM_WORLD) == 0) sh_console_error(error.message);
+  /* The launcher ends the job when any rank fails, so none leaves before the message is out. */
+  MPI_Barrier(MPI_COMM_WORLD);
+  MPI_Finalize();
+  return (int)status;
+}
