@@ -1,0 +1,68 @@
+/* A run under way, and the stages that sh_run takes it through. All are collective. */
+#ifndef SH_RUN_STATE_H
+#define SH_RUN_STATE_H
+
+#include "base/events.h"
+#include "io/series.h"
+#include "run/plan.h"
+#include "run/watch.h"
+
+typedef enum {
+  SH_RUNNING,
+  /* finished */
+  SH_END_TIME,
+  SH_END_DECAYED,
+  SH_END_CAP,
+  SH_END_PRECISION,
+  /* stopped */
+  SH_STOP_MAX_STEPS,
+  SH_STOP_FILE,
+  SH_STOP_SIGNAL,
+  SH_STOP_WALLTIME
+} ShEnding;
+
+static inline bool sh_ending_finishes(ShEnding ending) {
+  return ending != SH_RUNNING && ending < SH_STOP_MAX_STEPS;
+}
+
+/* Of this job's time loop, on this rank. */
+typedef struct {
+  long long steps;
+  double cell_steps, seconds, event_seconds[SH_EVENT_COUNT];
+} ShTiming;
+
+typedef struct {
+  MPI_Comm comm;
+  bool root;
+  const ShRunOptions *options;
+  const char *directory;
+  ShReporter reporter; /* the caller's, but it also keeps the warnings */
+  json_t *warnings;
+  ShPlan plan;
+  ShModel *model;
+
+  /* What has been recorded on schedule. A row or a snapshot that is written only because the run
+   * ends is not here, and so a restart drops it. */
+  ShSeries trace;
+  ShSeries history; /* on rank 0 only */
+  ShSeries snapshots;
+
+  ShWatch watch;
+  ShEnding ending;
+  ShTiming timing;
+  ShDecay decay;
+} ShRun;
+
+/* loop.c: why the run is over in its present state, whatever anyone wishes. */
+ShEnding sh_run_ending(const ShRun *run);
+ShStatus sh_run_loop(ShRun *run, ShError *error);
+
+/* record.c */
+ShStatus sh_run_record_start(ShRun *run, ShError *error);
+ShStatus sh_run_record_row(ShRun *run, ShError *error);
+ShStatus sh_run_record_end(ShRun *run, ShError *error);
+
+/* summary.c: the text of summary.json, on rank 0. */
+ShStatus sh_run_summarize(ShRun *run, char **text, ShError *error);
+
+#endif

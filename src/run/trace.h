@@ -1,0 +1,21 @@
+/* The samples of d_z from which the rate is fitted: rows of (t, d_z), the same on every rank. They
+ * are apart from the history, so that the rate does not depend on its interval. */
+#ifndef SH_RUN_TRACE_H
+#define SH_RUN_TRACE_H
+
+#include "io/series.h"
+#include "models/model.h"
+
+/* Whether to sample now. It depends only on the step, the time and the samples so far. */
+bool sh_trace_due(const ShSeries *trace, const ShReals *window, long long steps, double time);
+
+/* Collective. Does nothing if the trace already ends at the model's time. */
+ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, ShError *error);
+
+/* The latest d_z / d_z(0). */
+double sh_trace_left(const ShSeries *trace);
+
+/* When d_z will have fallen to `share`, at its rate of late. Infinite if it is not falling. */
+double sh_trace_forecast(const ShSeries *trace, double share);
+
+#endif
