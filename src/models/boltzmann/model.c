@@ -1,0 +1,228 @@
+/* model.kind = boltzmann: when to stop, what to save, and what to report. See docs/boltzmann.md. */
+#include "analysis/decay.h"
+#include "base/events.h"
+#include "base/json.h"
+#include "models/boltzmann/ensemble.h"
+#include "models/boltzmann/setup.h"
+#include "run/plan.h"
+#include "run/schedule.h"
+#include <stdlib.h>
+#include <string.h>
+
+enum { COLUMNS = 3, PACKET_FLOATS = sizeof(ShPacket) / sizeof(float) };
+
+/* The latest look at the error. */
+typedef struct {
+  double steps, relative_error;
+} Check;
+
+typedef struct {
+  ShModel model;
+  const ShReporter *reporter;
+  ShEnsemble ensemble;
+  long long least_steps;
+  Check check;
+  ShEstimate estimate; /* of the latest curve */
+  double *rows;
+} Boltzmann;
+
+static const ShEnsemble *ensemble_of(const ShModel *model) {
+  return &((const Boltzmann *)model)->ensemble;
+}
+
+static void get_walkers(const ShModel *model, const ShArray *array, int block, void *packed) {
+  const float *from = (const float *)ensemble_of(model)->packets;
+  for (long long i = 0; i < array->blocks[block].count[0] * PACKET_FLOATS; i++)
+    ((double *)packed)[i] = from[i];
+}
+
+static void put_walkers(ShModel *model, const ShArray *array, int block, const void *packed) {
+  float *to = (float *)ensemble_of(model)->packets;
+  for (long long i = 0; i < array->blocks[block].count[0] * PACKET_FLOATS; i++)
+    to[i] = (float)((const double *)packed)[i];
+}
+
+static size_t block_bytes(const ShArray *array, int block) {
+  return (size_t)(array->blocks[block].count[0] * array->blocks[block].count[1]) * sizeof(double);
+}
+
+static void get_sums(const ShModel *model, const ShArray *array, int block, void *packed) {
+  memcpy(packed, ensemble_of(model)->sums, block_bytes(array, block));
+}
+
+static void put_sums(ShModel *model, const ShArray *array, int block, const void *packed) {
+  memcpy(ensemble_of(model)->sums, packed, block_bytes(array, block));
+}
+
+static void get_check(const ShModel *model, const ShArray *array, int block, void *packed) {
+  memcpy(packed, &((const Boltzmann *)model)->check, block_bytes(array, block));
+}
+
+static void put_check(ShModel *model, const ShArray *array, int block, const void *packed) {
+  memcpy(&((Boltzmann *)model)->check, packed, block_bytes(array, block));
+}
+
+static ShArray by_packet(const ShEnsemble *ensemble, ShArray array, long long width) {
+  array.dimensions = 2;
+  array.shape[0] = ensemble->total;
+  array.shape[1] = width;
+  array.block_count = ensemble->count > 0;
+  array.blocks[0] = (ShBlock){.start = {ensemble->first}, .count = {ensemble->count, width}};
+  return array;
+}
+
+static void describe_state(ShModel *model) {
+  const ShEnsemble *ensemble = ensemble_of(model);
+  const ShArray walkers = {.name = "walkers", .get = get_walkers, .put = put_walkers};
+  const ShArray sums = {.name = "sums", .get = get_sums, .put = put_sums};
+  model->state_count = 3;
+  model->state[0] = by_packet(ensemble, walkers, PACKET_FLOATS);
+  model->state[1] = by_packet(ensemble, sums, 2 * (ensemble->walk.lags + 1));
+  model->state[2] = (ShArray){.name = "check",
+                              .replicated = true,
+                              .dimensions = 2,
+                              .shape = {1, 2},
+                              .block_count = 1,
+                              .blocks = {{.count = {1, 2}}},
+                              .get = get_check,
+                              .put = put_check};
+}
+
+static void destroy(ShModel *model) {
+  Boltzmann *self = (Boltzmann *)model;
+  if (!self) return;
+  sh_ensemble_release(&self->ensemble);
+  sh_estimate_release(&self->estimate);
+  free(self->rows);
+  free(self);
+}
+
+static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                       ShModel **model, ShError *error) {
+  static const char *const column_names[] = {"d_z", "d_z_error"};
+  Boltzmann *self = calloc(1, sizeof *self);
+  ShStatus status = sh_agree(comm, self ? SH_OK : sh_fail(error, "out of memory"), error);
+  if (status == SH_OK) status = sh_ensemble_create(comm, params, &self->ensemble, error);
+  if (status != SH_OK) {
+    destroy((ShModel *)self);
+    return status;
+  }
+  self->model = (ShModel){.kind = &sh_boltzmann_model,
+                          .comm = comm,
+                          .params = params,
+                          .column_count = SH_COUNT(column_names),
+                          .column_names = column_names};
+  self->reporter = reporter;
+  self->least_steps = sh_boltzmann_least_steps(params);
+  describe_state(&self->model);
+  if (sh_comm_size(comm) > self->ensemble.total)
+    sh_warn(reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
+            params->boltzmann.walkers, self->ensemble.total, sh_comm_size(comm));
+  *model = &self->model;
+  return SH_OK;
+}
+
+/* The checks fall every 3% of the run, whatever the precision, so a run that is continued to a
+ * finer one ends where an unbroken run would. */
+static ShStatus check_error(Boltzmann *self, ShError *error) {
+  const long long steps = self->model.steps;
+  if (steps < self->least_steps || (double)steps < 1.03 * self->check.steps) return SH_OK;
+  ShEstimate estimate;
+  const ShStatus status = sh_ensemble_estimate(&self->ensemble, &estimate, error);
+  self->check = (Check){(double)steps, estimate.relative_error};
+  sh_estimate_release(&estimate);
+  if (status == SH_OK && !isfinite(self->check.relative_error))
+    return sh_fail(error, "the walkers' sums are not finite at step %lld", steps);
+  return status;
+}
+
+static ShStatus step(ShModel *model, double limit, ShError *error) {
+  (void)limit;
+  Boltzmann *self = (Boltzmann *)model;
+  sh_event_begin(SH_EVENT_SWEEP);
+  sh_ensemble_advance(&self->ensemble, model->steps++);
+  sh_event_end(SH_EVENT_SWEEP);
+  sh_event_begin(SH_EVENT_REDUCE);
+  MPI_Allreduce(&model->local_flags, &model->agreed_flags, 1, MPI_UNSIGNED, MPI_BOR, model->comm);
+  const ShStatus status = check_error(self, error);
+  sh_event_end(SH_EVENT_REDUCE);
+  return status;
+}
+
+/* The variance falls as 1 / steps. Only a check can finish the run. */
+static double completion(const ShModel *model) {
+  const Check *check = &((const Boltzmann *)model)->check;
+  const double excess = check->relative_error / model->params->boltzmann.precision;
+  if (check->steps > 0 && excess <= 1) return 1;
+  const double needed =
+      check->steps > 0 ? check->steps * excess * excess : sh_boltzmann_cost(model->params, 0).steps;
+  return fmin((double)model->steps / needed, 0.999);
+}
+
+/* Like any run, it ends at time.end, or else once d_z has decayed and the window has closed. */
+static double end_of_curve(const Boltzmann *self) {
+  const ShParams *params = self->model.params;
+  const ShEstimate *estimate = &self->estimate;
+  const int last = estimate->count - 1;
+  if (!isnan(params->time.end))
+    return last == self->ensemble.walk.lags ? params->time.end
+                                            : fmin(params->time.end, last * estimate->spacing);
+  int lag = self->ensemble.walk.trapped ? 0 : last;
+  while (lag < last && estimate->response[lag] > SH_DECAYED) lag++;
+  return fmax(lag * estimate->spacing, estimate->decay.window[1]);
+}
+
+static void write_row(const Boltzmann *self, double time, double *row) {
+  sh_estimate_at(&self->estimate, time, &row[1], &row[2]);
+  row[0] = time;
+  row[1] *= self->ensemble.first_dipole;
+  row[2] *= fabs(self->ensemble.first_dipole);
+}
+
+static ShStatus tabulate(Boltzmann *self, ShCurve *curve, ShError *error) {
+  const double end = self->model.time, every = self->model.params->output.history_every;
+  const size_t room = 3 + (every > 0 ? (size_t)(end / every) : 0);
+  free(self->rows);
+  self->rows = malloc(room * COLUMNS * sizeof *self->rows);
+  if (!self->rows) return sh_fail(error, "out of memory for the history");
+  int rows = 0;
+  double time = 0;
+  for (; !sh_time_reached(time, end); time = sh_schedule_after(every, time).next)
+    write_row(self, time, self->rows + COLUMNS * rows++);
+  write_row(self, end, self->rows + COLUMNS * rows++);
+  *curve = (ShCurve){.rows = rows, .values = self->rows};
+  return SH_OK;
+}
+
+static ShStatus curve(ShModel *model, ShCurve *result, ShDecay *decay, ShError *error) {
+  Boltzmann *self = (Boltzmann *)model;
+  sh_estimate_release(&self->estimate);
+  SH_TRY(sh_ensemble_estimate(&self->ensemble, &self->estimate, error));
+  *decay = self->estimate.decay;
+  model->time = end_of_curve(self);
+  if (self->ensemble.walk.trapped && isnan(decay->rate) && completion(model) >= 1)
+    sh_decay_explain(model->params, decay, model->time, self->reporter);
+  return sh_agree(model->comm, tabulate(self, result, error), error);
+}
+
+static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
+  (void)error;
+  const Boltzmann *self = (const Boltzmann *)model;
+  const ShWalk *walk = &self->ensemble.walk;
+  json_object_set_new(summary, "walkers", json_integer(model->params->boltzmann.walkers));
+  json_object_set_new(summary, "walked_time",
+                      sh_json_number((double)model->steps * walk->samples * walk->spacing));
+  if (walk->trapped) return SH_OK;
+  json_object_set_new(summary, "diffusion", sh_json_number(self->estimate.diffusion));
+  json_object_set_new(summary, "diffusion_error", sh_json_number(self->estimate.diffusion_error));
+  return SH_OK;
+}
+
+const ShModelKind sh_boltzmann_model = {.resolve = sh_boltzmann_resolve,
+                                        .cost = sh_boltzmann_cost,
+                                        .create = create,
+                                        .destroy = destroy,
+                                        .step = step,
+                                        .summarize = summarize,
+                                        .completion = completion,
+                                        .curve = curve};
