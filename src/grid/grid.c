@@ -1,0 +1,142 @@
+/* For madvise. */
+#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+#include "grid/grid.h"
+
+#include "grid/layout.h"
+#include <petscdmda.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum { HUGE_PAGE = 2 << 20, DMDA_BYTES_PER_CELL = 32 };
+
+static int cell_size(const ShGridPlan *plan) {
+  return (SH_SPINS * plan->field_count + SH_LANES_MAX - 1) / SH_LANES_MAX * SH_LANES_MAX;
+}
+
+static double cell_count(const ShGridPlan *plan) {
+  return (double)plan->shape[SH_X].cells * plan->shape[SH_Y].cells * plan->shape[SH_Z].cells;
+}
+
+static ShStatus choose_parts(const ShGridPlan *plan, int ranks, int parts[SH_AXES],
+                             ShError *error) {
+  const int cells[SH_AXES] = {plan->shape[SH_X].cells, plan->shape[SH_Y].cells,
+                              plan->shape[SH_Z].cells};
+  return sh_layout_choose(cells, plan->halo, ranks, plan->ranks, parts, error);
+}
+
+ShStatus sh_grid_check(const ShGridPlan *plan, int ranks, ShError *error) {
+  if (cell_count(plan) > (double)PETSC_MAX_INT)
+    return sh_bad_input(error,
+                        "grid.cells makes %.3g cells, too many for PETSc's %d-bit indices: use "
+                        "fewer, or a PETSc built --with-64-bit-indices",
+                        cell_count(plan), (int)(8 * sizeof(PetscInt)));
+  int parts[SH_AXES];
+  return choose_parts(plan, ranks, parts, error);
+}
+
+double sh_grid_bytes(const ShGridPlan *plan) {
+  double longest = 0;
+  for (int axis = 0; axis < SH_AXES; axis++) longest = fmax(longest, plan->shape[axis].cells);
+  const double bundle =
+      (double)sizeof(double) * SH_LANES_MAX * (cell_size(plan) + plan->work_arrays);
+  return cell_count(plan) * ((double)sizeof(double) * cell_size(plan) + DMDA_BYTES_PER_CELL) +
+         longest * (bundle + sizeof(ShDuct));
+}
+
+/* The DMDA has one unknown a cell, and no vector. DMGlobalToLocal would keep a second copy of every
+ * field and refresh all of it for each sweep, where only one axis needs ghosts. */
+static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *error) {
+  const ShDuctShape *shape = grid->plan.shape;
+  DMBoundaryType edge[SH_AXES];
+  for (int a = 0; a < SH_AXES; a++)
+    edge[a] = parts[a] > 1 && shape[a].walls[1] == SH_WALL_PERIODIC ? DM_BOUNDARY_PERIODIC
+                                                                    : DM_BOUNDARY_NONE;
+  SH_PETSC(DMDACreate3d(grid->comm, edge[0], edge[1], edge[2], DMDA_STENCIL_STAR, shape[0].cells,
+                        shape[1].cells, shape[2].cells, parts[0], parts[1], parts[2], 1,
+                        grid->plan.halo, NULL, NULL, NULL, &grid->dm),
+           error);
+  SH_PETSC(DMSetUp(grid->dm), error);
+  PetscInt first[SH_AXES], count[SH_AXES];
+  const PetscMPIInt *around = NULL;
+  SH_PETSC(DMDAGetCorners(grid->dm, first, first + 1, first + 2, count, count + 1, count + 2),
+           error);
+  SH_PETSC(DMDAGetNeighbors(grid->dm, &around), error);
+
+  const int self = 13; /* the middle of the 3 x 3 x 3 neighbours */
+  ptrdiff_t step = grid->cell_size;
+  for (int a = 0, hop = 1; a < SH_AXES; step *= count[a], hop *= 3, a++) {
+    grid->axis[a] = (ShGridAxis){.first = (int)first[a], .count = (int)count[a], .step = step};
+    for (int side = 0; side < 2; side++) {
+      const int rank = around[side ? self + hop : self - hop];
+      grid->axis[a].neighbour[side] = parts[a] > 1 && rank >= 0 ? rank : MPI_PROC_NULL;
+    }
+  }
+  return SH_OK;
+}
+
+/* A sweep across planes touches a new page with every cell, so huge pages spare the TLB. */
+static double *allocate(size_t doubles) {
+  const size_t bytes = doubles * sizeof(double);
+  const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : SH_LANES_MAX * sizeof(double);
+  const size_t rounded = (bytes / alignment + 1) * alignment;
+  double *memory = aligned_alloc(alignment, rounded);
+  if (!memory) return NULL;
+#ifdef MADV_HUGEPAGE
+  if (alignment == HUGE_PAGE) (void)madvise(memory, rounded, MADV_HUGEPAGE);
+#endif
+  return memset(memory, 0, bytes);
+}
+
+static bool build_duct(ShGrid *grid, int a) {
+  ShGridAxis *axis = &grid->axis[a];
+  const int halo = grid->plan.halo;
+  ShDuct *table = malloc(sizeof *table * ((size_t)axis->count + 2 * (size_t)halo));
+  if (!table) return false;
+  axis->duct = table + halo;
+  for (int i = -halo; i < axis->count + halo; i++)
+    axis->duct[i] = sh_duct_cell(&grid->plan.shape[a], axis->first + i);
+  return true;
+}
+
+static bool allocate_arrays(ShGrid *grid) {
+  size_t slab = 0, pitch = 0;
+  for (int a = 0; a < SH_AXES; a++) {
+    const int *neighbour = grid->axis[a].neighbour;
+    const size_t doubles = (size_t)sh_grid_lines(grid, a) * grid->plan.halo * grid->cell_size;
+    if (neighbour[0] != MPI_PROC_NULL || neighbour[1] != MPI_PROC_NULL)
+      slab = PetscMax(slab, doubles);
+    pitch = PetscMax(pitch, (size_t)sh_grid_pitch(grid, a));
+    if (!build_duct(grid, a)) return false;
+  }
+  for (int side = 0; side < 2; side++) {
+    grid->sent[side] = allocate(slab);
+    grid->ghosts[side] = allocate(slab);
+    if (!grid->sent[side] || !grid->ghosts[side]) return false;
+  }
+  grid->cells = allocate((size_t)grid->axis[SH_Z].step * grid->axis[SH_Z].count);
+  grid->bundle = allocate(pitch * SH_LANES_MAX * (grid->cell_size + grid->plan.work_arrays));
+  return grid->cells && grid->bundle;
+}
+
+ShStatus sh_grid_create(MPI_Comm comm, const ShGridPlan *plan, ShGrid *grid, ShError *error) {
+  *grid = (ShGrid){.plan = *plan, .comm = comm, .cell_size = cell_size(plan)};
+  int parts[SH_AXES];
+  SH_TRY(choose_parts(plan, sh_comm_size(comm), parts, error));
+  SH_TRY(sh_agree(comm, sh_isa_choose(&grid->isa, error), error));
+  SH_TRY(sh_agree(comm, deal_cells(grid, parts, error), error));
+  const ShStatus status =
+      allocate_arrays(grid) ? SH_OK : sh_bad_input(error, "grid.cells does not fit in memory");
+  return sh_agree(comm, status, error);
+}
+
+void sh_grid_release(ShGrid *grid) {
+  for (int a = 0; a < SH_AXES; a++)
+    if (grid->axis[a].duct) free(grid->axis[a].duct - grid->plan.halo);
+  for (int side = 0; side < 2; side++) {
+    free(grid->sent[side]);
+    free(grid->ghosts[side]);
+  }
+  free(grid->cells);
+  free(grid->bundle);
+  (void)DMDestroy(&grid->dm);
+}

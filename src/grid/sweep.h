@@ -1,0 +1,23 @@
+/* One sweep over this rank's cells, for any axis and any model. */
+#ifndef SH_GRID_SWEEP_H
+#define SH_GRID_SWEEP_H
+
+#include "grid/grid.h"
+
+typedef struct {
+  int axis;
+  bool opens_step, closes_step;
+  double dt;
+  ShKernel *kernel;
+  const void *physics;
+  /* Raised by the sweep: see ShBundle. */
+  double rate, repaired;
+} ShSweep;
+
+/* Collective with the neighbours: exchanges ghosts, and runs the kernel on every line. */
+void sh_grid_sweep(const ShGrid *grid, ShSweep *sweep);
+
+typedef void ShLineWalk(const ShGrid *grid, ShSweep *sweep);
+extern ShLineWalk SH_EVERY_ISA(sh_grid_walk_lines);
+
+#endif

@@ -1,0 +1,54 @@
+/* Everything that the nonlinear models share: the grid, the start, the time step, the history, and
+ * the arrays of snapshots and checkpoints. */
+#ifndef SH_MODELS_HYDRO_HYDRO_H
+#define SH_MODELS_HYDRO_HYDRO_H
+
+#include "grid/grid.h"
+#include "models/hydro/fluid.h"
+#include "models/model.h"
+
+enum { SH_DATASET_NAME_MAX = 24 };
+
+typedef struct {
+  ShModel model;
+  const ShFluid *fluid;
+  ShGas gas;
+  ShGrid grid;
+  bool mirrored; /* the grid holds z > 0 only */
+  double rate;   /* the next step is at most time.courant / rate */
+  double *faces[SH_AXES];
+  const char *column_names[SH_COLUMNS_MAX];
+  char dataset_names[SH_SPINS][SH_FIELDS_MAX][SH_DATASET_NAME_MAX];
+  MPI_Datatype report_type;
+  MPI_Op report_merge;
+} ShHydro;
+
+/* plan.c: from the keys to a grid. */
+ShStatus sh_hydro_resolve(const ShFluid *fluid, ShParams *params, int ranks, ShError *error);
+ShCost sh_hydro_cost(const ShFluid *fluid, const ShParams *params, double end_time);
+ShGas sh_hydro_gas(const ShFluid *fluid, const ShParams *params);
+ShGridPlan sh_hydro_plan(const ShFluid *fluid, const ShGas *gas);
+
+/* hydro.c */
+ShStatus sh_hydro_create(const ShModelKind *kind, const ShFluid *fluid, MPI_Comm comm,
+                         const ShParams *params, ShModel **model, ShError *error);
+void sh_hydro_destroy(ShModel *model);
+ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error);
+ShStatus sh_hydro_summarize(ShModel *model, json_t *summary, ShError *error);
+
+/* fill.c: the start as cell averages, and the rate that limits the first step. Collective. */
+ShStatus sh_hydro_fill(ShHydro *hydro, ShError *error);
+
+/* history.c */
+void sh_hydro_name_columns(ShHydro *hydro);
+ShStatus sh_hydro_observe(ShModel *model, double *columns, ShError *error);
+ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error);
+
+/* arrays.c */
+ShStatus sh_hydro_describe_arrays(ShHydro *hydro, ShError *error);
+
+#define SH_HYDRO_METHODS                                                                           \
+  .destroy = sh_hydro_destroy, .step = sh_hydro_step, .observe = sh_hydro_observe,                 \
+  .dipole = sh_hydro_dipole, .summarize = sh_hydro_summarize
+
+#endif

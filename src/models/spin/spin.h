@@ -1,0 +1,11 @@
+/* Spin hydrodynamics: two isothermal fluids with a mutual drag. */
+#ifndef SH_MODELS_SPIN_SPIN_H
+#define SH_MODELS_SPIN_SPIN_H
+
+#include "models/hydro/fluid.h"
+
+enum { SH_SPIN_WORK = 10 };
+
+extern ShKernel SH_EVERY_ISA(sh_spin_sweep);
+
+#endif
