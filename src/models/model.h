@@ -8,7 +8,7 @@
 #include <jansson.h>
 #include <spinhydro/run.h>
 
-enum { SH_COLUMNS_MAX = 32, SH_ARRAYS_MAX = 48, SH_ARRAY_DIMENSIONS = 4, SH_BLOCKS_MAX = 2 };
+enum { SH_COLUMNS_MAX = 32, SH_ARRAYS_MAX = 48, SH_ARRAY_DIMENSIONS = 4, SH_BLOCKS_MAX = 8 };
 
 typedef struct ShModel ShModel;
 
@@ -25,7 +25,7 @@ typedef struct ShArray {
   bool replicated; /* every rank holds all of it, as one block */
   int dimensions;
   long long shape[SH_ARRAY_DIMENSIONS];
-  /* This rank's pieces: none, one, or two where a mirror image completes the grid. */
+  /* This rank's pieces: none, one, or more where mirror images complete the grid. */
   int block_count;
   ShBlock blocks[SH_BLOCKS_MAX];
   int id; /* for the callbacks' own use */

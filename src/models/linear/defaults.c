@@ -1,0 +1,184 @@
+/* The grid that a linear model chooses, what it refuses, and what it will cost. */
+#include "models/linear/linear.h"
+#include "physics/start.h"
+
+/* Cells across one cloud radius, or across the blob. A volume cannot afford as many as a plane. */
+static const double plane_resolution = 12, volume_resolution = 5;
+static const double most_plane_cells = 500, most_volume_cells = 32; /* on half an axis */
+
+static const double box_half_width = 5;
+
+/* V / T above mu, at which the cloud ends: four classical radii. */
+static const double cloud_depth = 16;
+
+/* With D ~ 1 / n the potential falls off as a dipole's, so a wall this many of the longest radii
+ * away changes the rate by about the inverse cube of it. */
+static const double tail_radii = 100;
+
+typedef struct {
+  double depth;     /* V / T at the end of the cloud */
+  double sharpness; /* of its edge, over a classical cloud's */
+  bool has_tail;
+} Outline;
+
+/* The corona must hold the place where the gas turns collisionless, which a small beta_t moves far
+ * out. A Fermi sea adds its own depth, and has a sharper edge. */
+static Outline outline_cloud(const ShCloud *cloud) {
+  const ShParams *params = cloud->params;
+  const double sea = strcmp(params->gas.eos, "classical") == 0 ? 0 : fmax(cloud->beta_mu, 0);
+  const ShMedium centre = sh_cloud_at_depth(cloud, 0);
+  const ShMedium edge = sh_cloud_at_depth(cloud, sea + cloud_depth);
+  const ShMedium beyond = sh_cloud_at_depth(cloud, sea + 4 * cloud_depth);
+  Outline outline = {.depth = sea + cloud_depth, .sharpness = sqrt(1 + sea / 4)};
+  if (params->model.kind == SH_MODEL_DIFFUSION) {
+    outline.depth += 9;
+    outline.has_tail = isnan(params->model.cutoff) && beyond.capacity * beyond.diffusion >
+                                                          1e-9 * centre.capacity * centre.diffusion;
+  } else if (edge.drag < centre.drag / 100) {
+    outline.depth += fmin(log1p(1e4 * edge.drag), 2 * cloud_depth);
+  }
+  return outline;
+}
+
+static int key_count(const ShParams *params) {
+  return params->grid.geometry == SH_CYLINDRICAL ? 2 : SH_AXES;
+}
+
+/* A list of one value holds for every axis, and a Cartesian list may stop at the last swept one. */
+static ShStatus spread(const ShParams *params, const char *key, ShReals *list, ShError *error) {
+  if (list->count > key_count(params))
+    return sh_bad_input(error, "%s has 3 values, but a cylindrical grid has the axes rho and z",
+                        key);
+  for (int i = list->count; i > 0 && i < key_count(params); i++)
+    list->item[list->count++] = list->item[i - 1];
+  return SH_OK;
+}
+
+static ShStatus complete_lists(ShParams *params, ShError *error) {
+  ShInts *cells = &params->grid.cells;
+  if (params->grid.geometry == SH_CYLINDRICAL && cells->count != 0 && cells->count != 2)
+    return sh_bad_input(error, "grid.cells needs two values on a cylindrical grid, for rho and z");
+  while (cells->count > 0 && cells->count < key_count(params)) cells->item[cells->count++] = 1;
+  SH_TRY(spread(params, "grid.extent", &params->grid.extent, error));
+  return spread(params, "linear.stretch", &params->linear.stretch, error);
+}
+
+static double default_extent(const ShParams *params, Outline outline, int axis) {
+  if (params->trap.kind == SH_TRAP_NONE) return box_half_width;
+  if (axis != SH_Z && isfinite(sh_folded_wall(params))) return sh_folded_wall(params);
+  const double edge = sqrt(outline.depth);
+  if (!outline.has_tail) return edge * sh_cloud_radius(params, axis);
+  const double longest = fmax(sh_cloud_radius(params, SH_X), sh_cloud_radius(params, SH_Z));
+  return fmin(tail_radii * edge / 5 * longest, 1e9);
+}
+
+/* The length that the cells at the centre must resolve. The dipole start has the cloud's radii even
+ * in a box, and a narrow domain has modes of its own size. */
+static double finest_scale(const ShParams *params, int axis, double extent) {
+  double scale = sqrt(2 * sh_gas_temperature(params)) / (axis == SH_Z ? params->trap.lambda : 1);
+  if (params->init.kind == SH_START_BLOB)
+    scale = params->trap.kind == SH_TRAP_NONE ? 1 : fmin(scale, 1);
+  return fmin(scale, extent / 4);
+}
+
+static void choose_axis(ShParams *params, Outline outline, int axis, double refinement) {
+  const int key = sh_folded_key_index(params, axis);
+  const bool volume = params->grid.geometry == SH_CARTESIAN;
+  const bool diffusive = params->model.kind == SH_MODEL_DIFFUSION;
+  if (params->grid.extent.count == 0)
+    params->grid.extent.item[key] = default_extent(params, outline, axis);
+  double extent = params->grid.extent.item[key];
+  if (axis != SH_Z) extent = fmin(extent, sh_folded_wall(params));
+  const double scale = finest_scale(params, axis, extent);
+  if (params->linear.stretch.count == 0) {
+    const double core = sh_cloud_radius(params, axis) * sqrt(outline.depth) / 5;
+    params->linear.stretch.item[key] = diffusive && extent > 10 * core ? asinh(extent / core) : 0;
+  }
+  if (params->grid.cells.count > 0) return;
+  const double stretch = params->linear.stretch.item[key];
+  const double inner = stretch > 0 ? extent * stretch / sinh(stretch) : extent;
+  const double resolution = volume ? volume_resolution : plane_resolution * (diffusive ? 1.5 : 1);
+  /* Rounded coarsely, so that the grid seldom jumps while `infer` varies D. */
+  const double half = 4 * round(resolution * fmin(outline.sharpness, 2) * inner / scale / 4);
+  const double cells = fmin(fmax(half, 4), volume ? most_volume_cells : most_plane_cells);
+  params->grid.cells.item[key] =
+      (long long)(cells * (volume ? 1 : refinement)) * (volume || axis == SH_Z ? 2 : 1);
+}
+
+static ShStatus choose_grid(ShParams *params, double refinement, ShError *error) {
+  ShCloud cloud;
+  SH_TRY(complete_lists(params, error));
+  SH_TRY(sh_cloud_create(params, &cloud, error));
+  const Outline outline = outline_cloud(&cloud);
+  const double diffusion = sh_cloud_at_depth(&cloud, 0).diffusion;
+  sh_cloud_release(&cloud);
+  if (params->model.kind == SH_MODEL_DIFFUSION && isinf(diffusion))
+    return sh_bad_input(error, "the diffusion equation has no collisionless limit: give a finite "
+                               "gas.beta and gas.beta_t, or use model.kind = spin");
+  for (int axis = 0; axis < SH_AXES; axis++)
+    if (sh_folded_key_index(params, axis) >= 0) choose_axis(params, outline, axis, refinement);
+  params->grid.cells.count = key_count(params);
+  params->grid.extent.count = key_count(params);
+  params->linear.stretch.count = key_count(params);
+  return SH_OK;
+}
+
+static double count_indices(const ShFoldedMesh *mesh) {
+  double indices = 1;
+  for (int a = 0; a < SH_AXES; a++) indices *= mesh->axis[a].cells + (double)mesh->axis[a].swept;
+  return indices;
+}
+
+static ShStatus check_size(const ShParams *params, int ranks, ShError *error) {
+  for (int key = 0; key < key_count(params); key++)
+    if (params->grid.cells.item[key] > 100000000)
+      return sh_bad_input(error, "grid.cells: a linear model takes 100000000 on an axis at most");
+  const ShFoldedMesh mesh = sh_folded_outline(params);
+  int split[SH_AXES];
+  if (mesh.swept_count == 0)
+    return sh_bad_input(error, "grid.cells needs more than 1 cell on some axis");
+  if (!mesh.axis[SH_Z].swept && sh_start_has_dipole(params))
+    return sh_bad_input(error,
+                        "init.kind: a dipole lies along z, where grid.cells has only 1 cell");
+  if (count_indices(&mesh) * 64 > (double)PETSC_MAX_INT)
+    return sh_bad_input(error, "grid.cells: the matrices of so many cells overflow this PETSc's "
+                               "indices; use fewer, or a PETSc with 64-bit indices");
+  if (sh_system_split(&mesh, ranks, split)) return SH_OK;
+  int fitting = ranks;
+  while (!sh_system_split(&mesh, fitting, split)) fitting--;
+  return sh_bad_input(error, "grid.cells cannot be split over %d ranks: use %d, or more cells",
+                      ranks, fitting);
+}
+
+ShStatus sh_linear_resolve(ShParams *params, int ranks, double refinement, ShError *error) {
+  const int start = params->init.kind;
+  if (start != SH_START_DIPOLE && start != SH_START_SHIFTED && start != SH_START_BLOB &&
+      start != SH_START_EQUILIBRIUM)
+    return sh_bad_input(error, "init.kind: a linear model follows only the spin, so its start is "
+                               "dipole, shifted, blob or equilibrium");
+  SH_TRY(choose_grid(params, refinement, error));
+  if (params->init.axis < 0) params->init.axis = SH_Z;
+  SH_TRY(sh_start_resolve(params, error));
+  return check_size(params, ranks, error);
+}
+
+/* Nested dissection: the factor's size and work follow from the widest separator. */
+ShCost sh_linear_cost(const ShParams *params, double end_time) {
+  const ShFoldedMesh mesh = sh_folded_outline(params);
+  const double indices = count_indices(&mesh);
+  const double solved = sh_system_components(params, &mesh, SH_SOLVED);
+  const double eliminated = sh_system_components(params, &mesh, SH_ELIMINATED);
+  double longest = 1;
+  for (int a = 0; a < SH_AXES; a++) longest = fmax(longest, mesh.axis[a].indices);
+  const double separator = solved * indices / longest;
+  const double fill = 4 * solved * solved * indices * fmax(log2(separator), sqrt(separator) / 2);
+  const double diffusion =
+      sh_transport_diffusion(&params->transport, 1, sh_gas_temperature(params));
+  /* Waves are followed until they have died away, and then the spans double. */
+  const double ringing = params->model.kind == SH_MODEL_DIFFUSION ? 0 : 100 * diffusion;
+  const double spans = 30 + fmin(end_time, ringing);
+  const double factoring = 2e-9 * fill * separator / 4;
+  return (ShCost){.bytes = 12 * fill + 400 * indices * (solved + eliminated),
+                  .steps = 2000,
+                  .seconds = 10 * factoring + spans * SH_STEPPER_ORDER * 3e-9 * fill};
+}

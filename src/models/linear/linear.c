@@ -1,0 +1,217 @@
+#include "models/linear/linear.h"
+
+#include "base/events.h"
+#include "physics/start.h"
+#include <stdlib.h>
+
+static const char *const column_names[] = {"n_up", "n_down", "d_z", "r2", "max_speed"};
+
+/* The run samples d_z after each step, so a step is a piece of a span, over which d_z changes by no
+ * more than this share of its start, or which covers this share of fit.window. */
+static const double sampling = 1.0 / 512;
+
+static void destroy(ShModel *base) {
+  ShLinearModel *model = (ShLinearModel *)base;
+  if (!model) return;
+  sh_linear_fields_release(model);
+  sh_stepper_release(&model->stepper);
+  sh_system_release(&model->system);
+  free(model);
+}
+
+static ShStatus build(ShLinearModel *model, ShError *error) {
+  ShModel *base = &model->base;
+  SH_TRY(sh_system_create(base->comm, base->params, &model->system, error));
+  SH_PETSC(sh_stepper_create(&model->system, &model->stepper), error);
+  base->cells = base->advanced_cells = 1;
+  for (int a = 0; a < SH_AXES; a++) {
+    base->cells *= model->system.mesh.axis[a].whole_cells;
+    base->advanced_cells *= model->system.mesh.axis[a].cells;
+  }
+  model->stepper.clock.span = 1;
+  return sh_linear_fields_create(model, error);
+}
+
+ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,
+                          ShError *error) {
+  ShLinearModel *made = calloc(1, sizeof *made);
+  ShStatus status = sh_agree(comm, made ? SH_OK : sh_fail(error, "out of memory"), error);
+  if (status == SH_OK) {
+    made->base = (ShModel){.kind = &sh_linear_model,
+                           .comm = comm,
+                           .params = params,
+                           .column_count = SH_COUNT(column_names),
+                           .column_names = column_names};
+    status = build(made, error);
+  }
+  if (status != SH_OK) destroy((ShModel *)made);
+  *model = status == SH_OK ? made : NULL;
+  return status;
+}
+
+/* The start's potential, less `level`. */
+static PetscErrorCode fill_potential(ShLinearModel *model) {
+  const ShLinearSystem *system = &model->system;
+  const size_t stride = (size_t)system->components[system->potential];
+  Vec potential = model->stepper.terms[system->potential][0];
+  double *values = NULL;
+  PetscCall(VecGetArray(potential, &values));
+  for (int owned = 0; owned < sh_system_owned(system); owned++) {
+    const ShPlace cell = sh_system_cell(system, owned);
+    if (!sh_place_is_free(&system->mesh, cell)) continue;
+    double point[SH_AXES];
+    sh_place_point(&system->mesh, cell, point);
+    values[(size_t)owned * stride] = sh_cloud_start(&system->cloud, point) - model->level;
+  }
+  return VecRestoreArray(potential, &values);
+}
+
+static bool conserves_spin(const ShLinearSystem *system) {
+  for (int a = 0; a < SH_AXES; a++)
+    if (system->mesh.axis[a].odd || system->mesh.axis[a].upper != SH_END_WALL) return false;
+  return true;
+}
+
+static PetscErrorCode set_start(ShLinearModel *model) {
+  const ShLinearSystem *system = &model->system;
+  const ShLinearState start = sh_stepper_term(&model->stepper, 0);
+  PetscCall(fill_potential(model));
+  if (conserves_spin(system)) {
+    double total = 0;
+    for (int moment = 0; moment < SH_MOMENTS; moment++)
+      PetscCall(VecSum(system->moment[moment], &model->level_moments[moment]));
+    PetscCall(VecDot(system->moment[SH_MOMENT_TOTAL], start.part[system->potential], &total));
+    model->level = total / model->level_moments[SH_MOMENT_TOTAL];
+    PetscCall(fill_potential(model));
+  }
+  return sh_state_complete(system, start);
+}
+
+/* Inside the first span, what is too fast for it has not settled yet. So that span is short: it
+ * resolves the build-up of the current, or a thousandth of the time to diffuse across the cloud. */
+static double first_span(const ShLinearSystem *system) {
+  const ShMedium centre = sh_cloud_at_depth(&system->cloud, 0);
+  const double span = system->diffusive ? 1e-3 / centre.diffusion : 2 / centre.drag;
+  return fmin(fmax(span, 1e-9), system->diffusive ? 1e6 : 1);
+}
+
+static void note_if_large(const ShParams *params, const ShReporter *reporter) {
+  const double point[SH_AXES] = {0, 0, sh_cloud_radius(params, SH_Z)};
+  if (params->init.kind == SH_START_SHIFTED && fabs(sh_start_polarisation(params, point)) > 0.3)
+    sh_note(reporter,
+            "init.z0 = %g is not small beside the cloud: this is the response to a small shift, "
+            "scaled up, and its snapshots may have negative densities",
+            params->init.z0);
+}
+
+/* Runs one of the stepper's moves, which change its terms. */
+static ShStatus move(ShLinearModel *model, ShStatus (*action)(ShStepper *, ShError *),
+                     ShError *error) {
+  sh_event_begin(SH_EVENT_SWEEP);
+  const ShStatus status = action(&model->stepper, error);
+  sh_event_end(SH_EVENT_SWEEP);
+  SH_TRY(status);
+  sh_event_begin(SH_EVENT_GHOSTS);
+  const PetscErrorCode code = sh_linear_fields_refresh(model);
+  sh_event_end(SH_EVENT_GHOSTS);
+  SH_PETSC(code, error);
+  return SH_OK;
+}
+
+static ShStatus begin(ShLinearModel *model, ShError *error) {
+  SH_PETSC(set_start(model), error);
+  model->stepper.clock.span = first_span(&model->system);
+  return move(model, sh_stepper_begin, error);
+}
+
+static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                       ShModel **base, ShError *error) {
+  ShLinearModel *model = NULL;
+  SH_TRY(sh_linear_create(comm, params, &model, error));
+  note_if_large(params, reporter);
+  const ShStatus status = begin(model, error);
+  if (status != SH_OK) destroy(&model->base);
+  *base = status == SH_OK ? &model->base : NULL;
+  return status;
+}
+
+static double span_end(const ShStepper *stepper) {
+  return stepper->clock.start + stepper->clock.span;
+}
+
+/* W y is about gamma dy/dt. */
+static double piece_length(const ShLinearModel *model) {
+  const ShStepper *stepper = &model->stepper;
+  const ShReals *window = &model->base.params->fit.window;
+  const double *dipoles = stepper->moments[SH_MOMENT_DIPOLE];
+  const double change = (fabs(dipoles[1]) + fabs(dipoles[2])) / fabs(stepper->first_dipole);
+  const double length =
+      fmin(stepper->clock.span / 4,
+           fmax(sampling * stepper->resolvent.gamma / change,
+                stepper->first_dipole == 0 ? INFINITY : 1e-4 * stepper->clock.span));
+  if (window->count != 2 || model->base.time >= window->item[1]) return length;
+  const double spacing = sampling * (window->item[1] - window->item[0]);
+  return fmin(length, fmax(window->item[0] - model->base.time, spacing));
+}
+
+static ShStatus step(ShModel *base, double limit, ShError *error) {
+  ShLinearModel *model = (ShLinearModel *)base;
+  if (base->time >= span_end(&model->stepper)) SH_TRY(move(model, sh_stepper_advance, error));
+  const double next = fmax(base->time + piece_length(model), nextafter(base->time, INFINITY));
+  base->time = fmin(fmin(next, span_end(&model->stepper)), limit);
+  base->steps++;
+  sh_event_begin(SH_EVENT_REDUCE);
+  MPI_Allreduce(&base->local_flags, &base->agreed_flags, 1, MPI_UNSIGNED, MPI_BOR, base->comm);
+  sh_event_end(SH_EVENT_REDUCE);
+  return SH_OK;
+}
+
+static ShStatus restored(ShModel *base, ShError *error) {
+  return move((ShLinearModel *)base, sh_stepper_resume, error);
+}
+
+static double moment_now(const ShLinearModel *model, int moment) {
+  return model->level * model->level_moments[moment] +
+         sh_stepper_moment(&model->stepper, moment, model->base.time);
+}
+
+static ShStatus dipole(ShModel *base, double *d_z, ShError *error) {
+  const ShLinearModel *model = (const ShLinearModel *)base;
+  (void)error;
+  *d_z = 2 * moment_now(model, SH_MOMENT_DIPOLE) / model->system.atoms;
+  return SH_OK;
+}
+
+static ShStatus observe(ShModel *base, double *columns, ShError *error) {
+  const ShLinearModel *model = (const ShLinearModel *)base;
+  const double magnetisation = moment_now(model, SH_MOMENT_TOTAL);
+  columns[0] = (model->system.atoms + magnetisation) / 2;
+  columns[1] = (model->system.atoms - magnetisation) / 2;
+  columns[3] = magnetisation == 0 ? 0 : moment_now(model, SH_MOMENT_SPREAD) / magnetisation;
+  columns[4] = sh_linear_fields_top_speed(model);
+  MPI_Allreduce(MPI_IN_PLACE, &columns[4], 1, MPI_DOUBLE, MPI_MAX, base->comm);
+  return dipole(base, &columns[2], error);
+}
+
+/* A step is far cheaper than a sweep, and the work is in these. */
+static ShStatus summarize(ShModel *base, json_t *summary, ShError *error) {
+  const ShResolvent *resolvent = &((const ShLinearModel *)base)->stepper.resolvent;
+  json_t *work = json_pack("{s:I, s:I}", "factorisations", (json_int_t)resolvent->factorisations,
+                           "solves", (json_int_t)resolvent->solves);
+  if (json_object_set_new(summary, "linear", work) != 0) return sh_fail(error, "out of memory");
+  return SH_OK;
+}
+
+static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
+  return sh_linear_resolve(params, ranks, 1, error);
+}
+
+const ShModelKind sh_linear_model = {.resolve = resolve,
+                                     .cost = sh_linear_cost,
+                                     .create = create,
+                                     .destroy = destroy,
+                                     .step = step,
+                                     .restored = restored,
+                                     .summarize = summarize,
+                                     .observe = observe,
+                                     .dipole = dipole};
