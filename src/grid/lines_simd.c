@@ -95,6 +95,7 @@ static Lines find_lines(const ShGrid *grid, int axis, ptrdiff_t first, ptrdiff_t
 static ShBundle empty_bundle(const ShGrid *grid, const ShSweep *sweep, Fields fields) {
   ShBundle bundle = {.axis = sweep->axis,
                      .cells = grid->axis[sweep->axis].count,
+                     .odd_step = sweep->odd_step,
                      .opens_step = sweep->opens_step,
                      .closes_step = sweep->closes_step,
                      .dt = sweep->dt,

@@ -6,7 +6,7 @@
 
 typedef struct {
   int axis;
-  bool opens_step, closes_step;
+  bool odd_step, opens_step, closes_step;
   double dt;
   ShKernel *kernel;
   const void *physics;

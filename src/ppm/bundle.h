@@ -16,6 +16,7 @@ struct ShBundle {
   ShVec repaired; /* how many of the faces 0 to cells - 1 fell back to a lower order */
 
   int axis, cells;
+  bool odd_step;
   bool opens_step, closes_step; /* this is the first, or the last, sweep of its step */
   double dt, spacing;
   const ShDuct *duct;

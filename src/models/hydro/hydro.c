@@ -75,13 +75,15 @@ void sh_hydro_destroy(ShModel *model) {
 
 /* Strang's splitting: every other step takes the axes in reverse. */
 static Report sweep_axes(ShHydro *hydro, double dt) {
-  ShSweep sweep = {
-      .dt = dt, .kernel = hydro->fluid->kernels[hydro->grid.isa], .physics = &hydro->gas};
+  ShSweep sweep = {.dt = dt,
+                   .odd_step = hydro->model.steps % 2,
+                   .kernel = hydro->fluid->kernels[hydro->grid.isa],
+                   .physics = &hydro->gas};
   int swept[SH_AXES], count = 0;
   for (int axis = 0; axis < SH_AXES; axis++)
     if (sh_grid_sweeps(&hydro->grid.plan, axis)) swept[count++] = axis;
   for (int turn = 0; turn < count; turn++) {
-    sweep.axis = swept[hydro->model.steps % 2 ? count - 1 - turn : turn];
+    sweep.axis = swept[sweep.odd_step ? count - 1 - turn : turn];
     sweep.opens_step = turn == 0;
     sweep.closes_step = turn == count - 1;
     sh_grid_sweep(&hydro->grid, &sweep);

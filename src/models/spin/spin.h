@@ -4,7 +4,7 @@
 
 #include "models/hydro/fluid.h"
 
-enum { SH_SPIN_WORK = 10 };
+enum { SH_SPIN_WORK = 11 };
 
 extern ShKernel SH_EVERY_ISA(sh_spin_sweep);
 

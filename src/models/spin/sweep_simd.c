@@ -14,16 +14,19 @@ typedef struct {
   ShVec *tilt;            /* see sh_parabola_tilt */
 } Spin;
 
-enum { SPIN_ARRAYS = 5 };
+/* The work arrays. Those from WORK_SCRATCH on serve the Lagrangian step, and then the remap. */
+enum { WORK_SHIFT, WORK_GAIN = SH_SPINS, WORK_SCRATCH, SCRATCH_PER_SPIN = 4 };
+_Static_assert(WORK_SCRATCH + SH_SPINS * SCRATCH_PER_SPIN == SH_SPIN_WORK, "work arrays");
 
 static Spin spin_in(const ShBundle *bundle, const ShGas *gas, int spin) {
-  /* The shifts come first, as the remap takes over all the other work arrays. */
-  const int first = SH_SPINS + spin * (SPIN_ARRAYS - 1);
-  return (Spin){
-      bundle->field[spin][SH_FIELD_Q],   bundle->field[spin][gas->velocity_field[bundle->axis]],
-      sh_bundle_work(bundle, spin),      sh_bundle_work(bundle, first),
-      sh_bundle_work(bundle, first + 1), sh_bundle_work(bundle, first + 2),
-      sh_bundle_work(bundle, first + 3)};
+  const int first = WORK_SCRATCH + spin * SCRATCH_PER_SPIN;
+  return (Spin){bundle->field[spin][SH_FIELD_Q],
+                bundle->field[spin][gas->velocity_field[bundle->axis]],
+                sh_bundle_work(bundle, WORK_SHIFT + spin),
+                sh_bundle_work(bundle, first),
+                sh_bundle_work(bundle, first + 1),
+                sh_bundle_work(bundle, first + 2),
+                sh_bundle_work(bundle, first + 3)};
 }
 
 /* Riemann's problem with the impedances c q of the two sides. It takes one division and no root,
@@ -108,48 +111,72 @@ SH_INLINE ShVec impulse(const Spin *spin, const ShDuct *cell, int i) {
   return sh_fma(step, growth, step);
 }
 
-SH_INLINE void accelerate_cells(const ShBundle *shared, const Spin up, const Spin down,
-                                const ShStiffness x, const ShCorona corona, bool has_law) {
-  const ShBundle bundle = *shared;
-  const ShVec kick = sh_all(-x.temperature * bundle.dt / bundle.spacing);
-  const ShVec across = 0.5 * bundle.across;
-  for (int i = -SH_REMAP_REACH; i < bundle.cells + SH_REMAP_REACH; i++) {
-    const ShDuct *cell = &bundle.duct[i];
-    const ShVec to_density = across * cell->density;
-    const ShVec q_up = up.q[i], q_down = down.q[i], q = q_up + q_down;
-    const ShDrag drag = sh_drag(&x, has_law, q * to_density, q);
-    const ShVec gain_up = impulse(&up, cell, i) * (kick / q_up);
-    const ShVec gain_down = impulse(&down, cell, i) * (kick / q_down);
-    const ShVec fix = sh_fma(drag.keep - drag.per_q, up.u[i] - down.u[i],
-                             (drag.respond - drag.per_q) * (gain_up - gain_down));
-    up.u[i] = calmed(sh_fma(q_down, fix, up.u[i] + gain_up), q_up * to_density, &corona);
-    down.u[i] = calmed(sh_fnma(q_up, fix, down.u[i] + gain_down), q_down * to_density, &corona);
+/* The frictionless step. `gain` keeps what it adds to the relative velocity. */
+static void accelerate_cells(const ShBundle *bundle, const Spin up, const Spin down,
+                             double temperature, ShVec *gain) {
+  const ShDuct *duct = bundle->duct;
+  const ShVec kick = sh_all(-temperature * bundle->dt / bundle->spacing);
+  const int end = bundle->cells + SH_REMAP_REACH;
+  for (int i = -SH_REMAP_REACH; i < end; i++) {
+    const ShVec per_mass = kick / (up.q[i] * down.q[i]);
+    const ShVec gain_up = impulse(&up, &duct[i], i) * down.q[i] * per_mass;
+    const ShVec gain_down = impulse(&down, &duct[i], i) * up.q[i] * per_mass;
+    up.u[i] += gain_up;
+    down.u[i] += gain_down;
+    gain[i] = gain_up - gain_down;
   }
 }
 
-/* Inlined once for each value of `has_law`, so that the usual loops hold no call. */
-SH_INLINE void lagrangian_step(ShBundle *bundle, const ShGas *gas, const Spin spins[SH_SPINS],
-                               bool has_law) {
-  const ShStiffness x = sh_stiffness(&gas->params->transport, gas->temperature, bundle->dt);
-  drag_faces(bundle, spins[SH_UP], spins[SH_DOWN], x, gas->corona, has_law);
-  accelerate_cells(bundle, spins[SH_UP], spins[SH_DOWN], x, gas->corona, has_law);
+/* The cells of the line, and `reach` more on each side. */
+SH_INLINE void drag_cells(const ShBundle *shared, const Spin up, const Spin down,
+                          const ShStiffness x, const ShCorona corona, bool has_law,
+                          const ShVec *gain, int reach) {
+  const ShBundle bundle = *shared;
+  const ShVec across = 0.5 * bundle.across;
+  for (int i = -reach; i < bundle.cells + reach; i++) {
+    const ShVec to_density = across * bundle.duct[i].density;
+    const ShVec q_up = up.q[i], q_down = down.q[i], q = q_up + q_down;
+    const ShDrag drag = sh_drag(&x, has_law, q * to_density, q);
+    const ShVec fix =
+        sh_fma(drag.keep - drag.per_q, up.u[i] - down.u[i], (drag.respond - drag.keep) * gain[i]);
+    up.u[i] = calmed(sh_fma(q_down, fix, up.u[i]), q_up * to_density, &corona);
+    down.u[i] = calmed(sh_fnma(q_up, fix, down.u[i]), q_down * to_density, &corona);
+  }
 }
 
-void SH_SIMD(sh_spin_sweep)(ShBundle *bundle) {
-  const ShGas *gas = bundle->physics;
-  const Spin spins[SH_SPINS] = {spin_in(bundle, gas, SH_UP), spin_in(bundle, gas, SH_DOWN)};
-  const double sound = sqrt(gas->temperature);
-  for (int s = 0; s < SH_SPINS; s++) solve_faces(bundle, spins[s], sound);
-  if (gas->params->transport.law)
-    lagrangian_step(bundle, gas, spins, true);
-  else
-    lagrangian_step(bundle, gas, spins, false);
-
-  const ShRemap remap = sh_remap_in(bundle, SH_SPINS);
+static void remap_spins(const ShBundle *bundle, const ShGas *gas, const Spin spins[SH_SPINS]) {
+  const ShRemap remap = sh_remap_in(bundle, WORK_SCRATCH);
   for (int s = 0; s < SH_SPINS; s++) {
     SH_SIMD(sh_remap_density)(&remap, spins[s].face_u, spins[s].q);
     for (int f = SH_FIELD_Q + 1; f < gas->field_count; f++)
       SH_SIMD(sh_remap_carried)(&remap, bundle->field[s][f]);
   }
+}
+
+/* Inlined once for each value of `has_law`, so that the usual loops hold no call.
+ *
+ * The two spins' moved cells are not in the same place, so the drag between them is off by a term
+ * of first order in dt. That term has the other sign after the remap, so the steps take turns. */
+SH_INLINE void sweep(ShBundle *bundle, const ShGas *gas, bool has_law) {
+  const Spin spins[SH_SPINS] = {spin_in(bundle, gas, SH_UP), spin_in(bundle, gas, SH_DOWN)};
+  const Spin up = spins[SH_UP], down = spins[SH_DOWN];
+  const ShStiffness x = sh_stiffness(&gas->params->transport, gas->temperature, bundle->dt);
+  const double sound = sqrt(gas->temperature);
+  ShVec *gain = sh_bundle_work(bundle, WORK_GAIN);
+  for (int s = 0; s < SH_SPINS; s++) solve_faces(bundle, spins[s], sound);
+  drag_faces(bundle, up, down, x, gas->corona, has_law);
+  accelerate_cells(bundle, up, down, gas->temperature, gain);
+  if (!bundle->odd_step)
+    drag_cells(bundle, up, down, x, gas->corona, has_law, gain, SH_REMAP_REACH);
+  remap_spins(bundle, gas, spins);
+  if (bundle->odd_step) drag_cells(bundle, up, down, x, gas->corona, has_law, gain, 0);
   bundle->rate = sh_max(bundle->rate, sh_all(sound * gas->acoustic[bundle->axis]));
+}
+
+void SH_SIMD(sh_spin_sweep)(ShBundle *bundle) {
+  const ShGas *gas = bundle->physics;
+  if (gas->params->transport.law)
+    sweep(bundle, gas, true);
+  else
+    sweep(bundle, gas, false);
 }
