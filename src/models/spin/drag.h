@@ -1,11 +1,14 @@
-/* The drag between the spins over one step, implicitly. With x = dt / tau and
- * E = 1 / (1 + x + x^2 / 2), the relative velocity du = u_up - u_down becomes
+/* The drag between the spins over one step, implicitly. Let x = dt / tau, and let
  *
- *   in a cell   E du + (1 + x / 2) E (its change in a frictionless step)
- *   on a face   (1 + x / 2) E (its frictionless value) + (x / 4) E dt (the relative acceleration)
+ *   E = 1 / (1 + x + x^2 / 2 + x^3 / 6),   phi = (1 - E) / x
  *
- * This is L-stable, of second order for small x, and Fick's law for large x. Mass moves with the
- * face velocities, so without the second line D would be wrong as soon as dt > tau. */
+ * stand for e^-x and its mean over the step. The relative velocity du = u_up - u_down becomes
+ *
+ *   in a cell   E du + phi (its change in a frictionless step)
+ *   on a face   phi (its frictionless value) + (x + x^2) (E / 12) dt (the relative acceleration)
+ *
+ * This is L-stable, of third order in x under a steady force, and Fick's law for large x. Mass
+ * moves with the face velocities, so without the second line D would be wrong once dt > tau. */
 #ifndef SH_MODELS_SPIN_DRAG_H
 #define SH_MODELS_SPIN_DRAG_H
 
@@ -37,8 +40,8 @@ SH_INLINE ShStiffness sh_stiffness(const ShTransport *transport, double temperat
 /* Each is over q_up + q_down, ready for sharing a correction between the spins by mass. */
 typedef struct {
   ShVec keep;    /* E */
-  ShVec respond; /* (1 + x / 2) E */
-  ShVec drift;   /* (x / 4) E */
+  ShVec respond; /* phi */
+  ShVec drift;   /* (x + x^2) E / 12 */
   ShVec per_q;   /* 1 */
 } ShDrag;
 
@@ -57,10 +60,12 @@ SH_INLINE ShDrag sh_drag(const ShStiffness *x, bool has_law, ShVec density, ShVe
                             : sh_fma(sh_all(x->top[1]), density, sh_all(x->top[0]));
   const ShVec bottom =
       has_law ? 1 - top : sh_fma(sh_all(x->bottom[1]), density, sh_all(x->bottom[0]));
-  const ShVec mixed = sh_fma(sh_all(0.5), top, bottom);
-  const ShVec whole = sh_fma(top, mixed, bottom * bottom);
+  const ShVec square = bottom * bottom;
+  const ShVec mixed = sh_fma(top, sh_fma(sh_all(1.0 / 6), top, 0.5 * bottom), square);
+  const ShVec whole = sh_fma(top, mixed, square * bottom);
   const ShVec inverse = 1 / (whole * q), common = bottom * inverse;
-  return (ShDrag){bottom * common, mixed * common, 0.25 * top * common, whole * inverse};
+  return (ShDrag){square * common, mixed * common, (1.0 / 12) * top * (top + bottom) * common,
+                  whole * inverse};
 }
 
 #endif
