@@ -38,13 +38,13 @@ void sh_cli_print(const ShInvocation *invocation, const char *format, ...) {
   sh_console_clear_progress();
   va_list arguments;
   va_start(arguments, format);
-  (void)vprintf(format, arguments);
+  (void)vfprintf(sh_console_output(), format, arguments);
   va_end(arguments);
 }
 
 void sh_cli_print_json(const ShInvocation *invocation, const json_t *object) {
   if (!invocation->json || sh_comm_rank(invocation->comm) != 0) return;
   sh_console_clear_progress();
-  (void)json_dumpf(object, stdout, JSON_INDENT(2));
-  (void)putchar('\n');
+  (void)json_dumpf(object, sh_console_output(), JSON_INDENT(2));
+  (void)fputc('\n', sh_console_output());
 }

@@ -1,9 +1,9 @@
 #include "cli/console.h"
 
+#include <errno.h>
 #include <math.h>
-#include <stdbool.h>
 #include <stdint.h>
-#include <stdio.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -13,12 +13,33 @@ static const double terminal_interval = 0.2;
 static const double log_interval_min = 5, log_interval_max = 600;
 
 static struct {
+  FILE *output;
   uint64_t printed[REMEMBERED_MAX]; /* hashes of the latest messages */
   size_t printed_count;
   double start, last; /* of the progress reports */
   bool started;
   int shown_width; /* of the progress line on the terminal */
 } console;
+
+static ShStatus refuse_output(ShError *error) {
+  return sh_fail(error, "cannot write standard output: %s", strerror(errno ? errno : EIO));
+}
+
+ShStatus sh_console_open_output(bool exclusive, ShError *error) {
+  const int descriptor = dup(STDOUT_FILENO);
+  if (descriptor >= 0) console.output = fdopen(descriptor, "w");
+  if (!console.output) return refuse_output(error);
+  if (exclusive) (void)dup2(STDERR_FILENO, STDOUT_FILENO);
+  return SH_OK;
+}
+
+FILE *sh_console_output(void) { return console.output ? console.output : stdout; }
+
+ShStatus sh_console_flush(ShError *error) {
+  FILE *output = sh_console_output();
+  errno = 0;
+  return fflush(output) == 0 && !ferror(output) ? SH_OK : refuse_output(error);
+}
 
 void sh_console_clear_progress(void) {
   if (console.shown_width) (void)fprintf(stderr, "\r%*s\r", console.shown_width, "");

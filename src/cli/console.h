@@ -1,9 +1,18 @@
-/* Standard error: warnings, notes, progress and the one error message. */
+/* Results on standard output. Warnings, notes, progress and the error message on standard error. */
 #ifndef SH_CLI_CONSOLE_H
 #define SH_CLI_CONSOLE_H
 
 #include "base/error.h"
-#include <stddef.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* Takes standard output for the results. With `exclusive`, whatever a library prints there, such as
+ * PETSc's -log_view, goes to standard error instead. */
+ShStatus sh_console_open_output(bool exclusive, ShError *error);
+FILE *sh_console_output(void);
+
+/* Fails if anything that was printed has been lost. */
+ShStatus sh_console_flush(ShError *error);
 
 /* Prints an identical warning or note once. */
 extern const ShReporter sh_console_reporter;

@@ -1,18 +1,11 @@
 /* Starts MPI and PETSc, runs one command, and ends every rank with the same status. */
 #include "cli/arguments.h"
 #include "cli/console.h"
-#include <errno.h>
 #include <signal.h>
 #include <slepcsys.h>
 #include <spinhydro/version.h>
 #include <stdlib.h>
 #include <string.h>
-
-static ShStatus flush_output(ShError *error) {
-  errno = 0;
-  if (fflush(stdout) == 0 && !ferror(stdout)) return SH_OK;
-  return sh_fail(error, "cannot write standard output: %s", strerror(errno ? errno : EIO));
-}
 
 static bool is_first_launched(void) {
   static const char *const ranks[] = {"PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK"};
@@ -31,40 +24,42 @@ static ShStatus describe_program(const ShRequest *request) {
   else
     printf(request->invocation.json ? "{\"version\": \"%s\"}\n" : "spinhydro %s\n", sh_version());
   ShError error;
-  const ShStatus status = flush_output(&error);
+  const ShStatus status = sh_console_flush(&error);
   if (status != SH_OK) sh_console_error(error.message);
   return status;
 }
 
 /* PETSc's own error handler prints a trace, and lets the other ranks sleep and exit 0. Its signal
  * handler would turn a batch system's signals into such errors. */
-static ShStatus start_petsc(int count, char **words, bool json, ShError *error) {
-  if (json) PETSC_STDOUT = stderr;
+static ShStatus start_petsc(int count, char **words, ShError *error) {
   SH_PETSC(PetscPushErrorHandler(PetscReturnErrorHandler, NULL), error);
   SH_PETSC(PetscOptionsSetValue(NULL, "-no_signal_handler", "true"), error);
   const int code = (int)SlepcInitialize(&count, &words, NULL, NULL);
   if (code == 0) return SH_OK;
-  sh_error_from_petsc(error, code, "reading its options");
+  char *detail = NULL;
+  (void)PetscErrorMessage(code, NULL, &detail);
+  sh_error_format(error, "PETSc cannot start: %s", detail ? detail : "it gives no reason");
   return count > 1 ? SH_BAD_INPUT : SH_FAILED;
 }
 
 static ShStatus stop_petsc(ShError *error) {
   SH_PETSC(SlepcFinalize(), error);
-  return flush_output(error);
+  return SH_OK;
 }
 
 static ShStatus execute(ShRequest *request, int petsc_count, char **petsc_words, ShError *error) {
   static const ShReporter silent = {0};
+  MPI_Comm world = MPI_COMM_WORLD;
   ShInvocation *invocation = &request->invocation;
-  invocation->comm = MPI_COMM_WORLD;
-  invocation->reporter = sh_comm_rank(MPI_COMM_WORLD) == 0 ? &sh_console_reporter : &silent;
-  SH_TRY(sh_agree(MPI_COMM_WORLD, start_petsc(petsc_count, petsc_words, invocation->json, error),
-                  error));
-  const ShStatus status =
-      sh_agree(MPI_COMM_WORLD, request->command->execute(invocation, error), error);
-  ShError later;
-  const ShStatus stopped = stop_petsc(status == SH_OK ? error : &later);
-  return status != SH_OK ? status : sh_agree(MPI_COMM_WORLD, stopped, error);
+  invocation->comm = world;
+  invocation->reporter = sh_comm_rank(world) == 0 ? &sh_console_reporter : &silent;
+  SH_TRY(sh_agree(world, start_petsc(petsc_count, petsc_words, error), error));
+  ShStatus status = sh_agree(world, request->command->execute(invocation, error), error);
+  if (status == SH_OK) status = sh_agree(world, sh_console_flush(error), error);
+  if (status == SH_OK) return sh_agree(world, stop_petsc(error), error);
+  ShError unused;
+  (void)stop_petsc(&unused);
+  return status;
 }
 
 int main(int argc, char **argv) {
@@ -78,8 +73,10 @@ int main(int argc, char **argv) {
   ShError error = {""};
   ShStatus status = sh_arguments_parse(own - 1, argv + 1, &request, &error);
   if (status == SH_OK && (request.help || request.version)) return (int)describe_program(&request);
+  if (status == SH_OK) status = sh_console_open_output(request.invocation.json, &error);
 
   MPI_Init(NULL, NULL);
+  status = sh_agree(MPI_COMM_WORLD, status, &error);
   if (own < argc) argv[own] = argv[0]; /* PETSc sees the program's name, then its options */
   if (status == SH_OK)
     status = own < argc ? execute(&request, argc - own, argv + own, &error)

@@ -34,7 +34,7 @@ static void write_path(FILE *file, const char *path) {
 static void write_key(FILE *file, const ShKey *key, const ShParams *params) {
   char value[SH_PATH_MAX];
   sh_key_format(key, params, value);
-  const char *source = sh_lab_source_of(params, key->path);
+  const char *source = sh_key_source(key, params);
   (void)fprintf(file, "%s%s = ", source ? "# " : "", key->name);
   if (key->type == SH_TYPE_PATH)
     write_path(file, value);

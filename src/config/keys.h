@@ -51,6 +51,9 @@ void sh_key_describe(const ShKey *key, char *text, size_t size);
 /* Whether the key takes exactly two numbers, a start and an end. */
 bool sh_key_is_interval(const ShKey *key);
 
+/* The key that decides this one in its place, such as lab.axial_hz for trap.lambda, or NULL. */
+const char *sh_key_source(const ShKey *key, const ShParams *params);
+
 /* Back to the default, and not given. */
 void sh_key_reset(const ShKey *key, ShParams *params);
 

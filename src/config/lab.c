@@ -1,4 +1,5 @@
 #include "config/keys.h"
+#include "config/problems.h"
 #include "physics/trap.h"
 #include "physics/units.h"
 #include <string.h>
@@ -66,20 +67,18 @@ static ShStatus check_keys(const ShParams *params, ShError *error) {
 }
 
 /* The central T/T_F and the trap-wide one fix each other through the equation of state. */
-static ShStatus convert_temperature(ShParams *params, ShError *error) {
+static void convert_temperature(ShParams *params, const ShEos *eos) {
   ShLabScales *scales = &params->lab_scales;
   double central = params->lab.t_over_tf, trap = params->lab.t_over_tf_trap;
   if (!isnan(params->lab.temperature_nk))
     trap = 1e-9 * params->lab.temperature_nk / scales->fermi_kelvin;
-  (void)error;
   if (isnan(central))
-    central = 4 * trap * trap / cbrt(M_PI);
+    central = sh_eos_central_t_over_tf(eos, trap);
   else
-    trap = sqrt(central * cbrt(M_PI) / 4);
+    trap = sh_eos_trap_t_over_tf(eos, central);
   params->gas.t_over_tf = central;
   params->gas.e0_over_ef = 3 * trap;
   scales->kelvin = trap * scales->fermi_kelvin;
-  return SH_OK;
 }
 
 static void convert_diffusion(ShParams *params) {
@@ -117,7 +116,7 @@ static ShStatus check_derived(const ShParams *params, ShError *error) {
   return sh_problems_report(&problems, error);
 }
 
-ShStatus sh_lab_resolve(ShParams *params, ShError *error) {
+ShStatus sh_lab_resolve(ShParams *params, const ShEos *eos, ShError *error) {
   ShLabScales *scales = &params->lab_scales;
   *scales = (ShLabScales){0};
   if (!is_in_use(params)) return SH_OK;
@@ -130,7 +129,7 @@ ShStatus sh_lab_resolve(ShParams *params, ShError *error) {
                           .hbar_over_m = sh_units_hbar_over_m(&cloud),
                           .fermi_kelvin = sh_units_fermi_kelvin(&cloud)};
   params->trap.lambda = cloud.axial_hz / cloud.radial_hz;
-  SH_TRY(convert_temperature(params, error));
+  convert_temperature(params, eos);
   scales->central_density = sh_units_density(&cloud, scales->kelvin / params->gas.t_over_tf);
   convert_diffusion(params);
   convert_times_and_lengths(params);

@@ -2,7 +2,8 @@
 #ifndef SH_CONFIG_LAB_H
 #define SH_CONFIG_LAB_H
 
-#include "config/problems.h"
+#include "base/error.h"
+#include "physics/eos.h"
 #include <jansson.h>
 #include <spinhydro/params.h>
 #include <stdbool.h>
@@ -21,11 +22,11 @@ typedef struct {
   double central_density; /* of both spins, in 1/m^3 */
 } ShLabScales;
 
-/* The key that decides `key` in its place, such as lab.axial_hz for trap.lambda, or NULL. */
+/* The key that decides `key` in a run in lab units, or NULL. */
 const char *sh_lab_source_of(const ShParams *params, const char *key);
 
 /* Fills `lab_scales` and the keys in code units, if the lab keys are in use. */
-ShStatus sh_lab_resolve(ShParams *params, ShError *error);
+ShStatus sh_lab_resolve(ShParams *params, const ShEos *eos, ShError *error);
 
 /* Adds "lab": the scales, and the summary's "time" and "decay" in the lab's units. Does nothing
  * without the lab keys. */

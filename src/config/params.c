@@ -14,6 +14,8 @@ ShParams *sh_params_copy(const ShParams *params) {
   ShParams *copy = malloc(sizeof *copy);
   if (!copy) return NULL;
   *copy = *params;
+  if (copy->transport.context == &params->diffusion_table)
+    copy->transport.context = &copy->diffusion_table;
   return copy;
 }
 
@@ -24,6 +26,7 @@ void sh_params_destroy(ShParams *params) {
 void sh_params_set_diffusion_law(ShParams *params, ShDiffusionLaw law, void *context) {
   params->transport.law = law;
   params->transport.context = context;
+  params->gas.diffusion_function = law != NULL;
 }
 
 bool sh_params_has_key(const char *key) {
@@ -103,9 +106,10 @@ ShStatus sh_params_check_restart(const ShParams *saved, const ShParams *now, ShE
   ShProblems problems = {0};
   char before[SH_PATH_MAX], after[SH_PATH_MAX];
   for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+    if (!key->fixed || sh_key_source(key, saved) || sh_key_source(key, now)) continue;
     sh_key_format(key, saved, before);
     sh_key_format(key, now, after);
-    if (key->fixed && strcmp(before, after) != 0)
+    if (strcmp(before, after) != 0)
       sh_problems_add(&problems, "a restart cannot change %s from %s to %s", key->path, before,
                       after);
   }

@@ -15,6 +15,7 @@
 
 #include "base/error.h"
 #include "config/lab.h"
+#include "physics/diffusion_table.h"
 #include "physics/transport.h"
 #include <math.h>
 #include <spinhydro/params.h>
@@ -95,6 +96,7 @@ struct ShParams {
   bool given[SH_KEYS_MAX]; /* by row of the table: the user set it */
   ShTransport transport;   /* complete after sh_params_resolve */
   ShLabScales lab_scales;  /* likewise */
+  ShDiffusionTable diffusion_table;
 };
 
 #undef SH_KEY
@@ -117,7 +119,8 @@ char *sh_params_to_ini(const ShParams *params);
 /* Reads INI text, such as a checkpoint's. `origin` names it in messages. */
 ShStatus sh_params_parse(ShParams *params, const char *text, const char *origin, ShError *error);
 
-/* Refuses, by name, every FIXED key that differs between two resolved sets. */
+/* Refuses, by name, every FIXED key that differs between two resolved sets. `saved` may also be
+ * the INI text of one, parsed and not resolved again. */
 ShStatus sh_params_check_restart(const ShParams *saved, const ShParams *now, ShError *error);
 
 #endif
