@@ -1,0 +1,54 @@
+/* What the tests of parameters share. */
+#ifndef SH_TESTS_PARAMS_FIXTURE_H
+#define SH_TESTS_PARAMS_FIXTURE_H
+
+#include "config/params.h"
+#include <criterion/criterion.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CIGAR "[lab]\natoms = 2e5\nradial_hz = 500\naxial_hz = 22.5\n"
+
+static inline ShParams *parsed(const char *text) {
+  ShError error;
+  ShParams *params = sh_params_create();
+  cr_assert_eq(sh_params_parse(params, text, "in.ini", &error), SH_OK, "%s", error.message);
+  return params;
+}
+
+static inline ShParams *resolved(const char *text) {
+  ShError error;
+  ShParams *params = parsed(text);
+  cr_assert_eq(sh_params_resolve(params, NULL, &error), SH_OK, "%s", error.message);
+  return params;
+}
+
+/* Reading or resolving `text` is bad input, with `expected` in the message. */
+static inline void expect_refusal(const char *text, const char *expected) {
+  ShError error = {""};
+  ShParams *params = sh_params_create();
+  ShStatus status = sh_params_parse(params, text, "in.ini", &error);
+  if (status == SH_OK) status = sh_params_resolve(params, NULL, &error);
+  cr_expect_eq(status, SH_BAD_INPUT, "accepted: %s", text);
+  cr_expect_not_null(strstr(error.message, expected), "%s\ngave: %s", text, error.message);
+  sh_params_destroy(params);
+}
+
+/* Destroys both. */
+static inline void expect_same_keys(ShParams *a, ShParams *b) {
+  char *first = sh_params_to_ini(a), *second = sh_params_to_ini(b);
+  cr_expect_str_eq(first, second);
+  free(first);
+  free(second);
+  sh_params_destroy(a);
+  sh_params_destroy(b);
+}
+
+static inline ShParams *through_ini(const ShParams *params) {
+  char *text = sh_params_to_ini(params);
+  ShParams *again = parsed(text);
+  free(text);
+  return again;
+}
+
+#endif
