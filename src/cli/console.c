@@ -33,7 +33,9 @@ ShStatus sh_console_open_output(bool exclusive, ShError *error) {
   return SH_OK;
 }
 
-FILE *sh_console_output(void) { return console.output ? console.output : stdout; }
+FILE *sh_console_output(void) {
+  return console.output ? console.output : stdout;
+}
 
 ShStatus sh_console_flush(ShError *error) {
   FILE *output = sh_console_output();

@@ -115,7 +115,8 @@ static ShStatus sample(Curve *curve, ShDiffusionTable *table, ShError *error) {
   fit_tail(curve, table);
   for (int node = 0; node < SH_COUNT(table->nodes); node++) {
     const double u = ldexp(1 + (double)(node % PER_OCTAVE) / PER_OCTAVE, node / PER_OCTAVE);
-    table->nodes[node] = u < table->last_u ? curve_at(curve, u) : table->constant + table->slope * u;
+    table->nodes[node] =
+        u < table->last_u ? curve_at(curve, u) : table->constant + table->slope * u;
   }
   gsl_interp_free(curve->interpolant);
   return SH_OK;

@@ -17,8 +17,8 @@ typedef struct {
  * nodes are evenly spaced within each octave of u, so the bits of u are the index, and a lookup
  * needs no search, logarithm or power. Holds no pointers. */
 typedef struct {
-  double scale;                       /* u = scale T^(3/2) / n */
-  double last_u, constant, slope;     /* past the table, D = constant + slope u */
+  double scale;                   /* u = scale T^(3/2) / n */
+  double last_u, constant, slope; /* past the table, D = constant + slope u */
   double nodes[(SH_DIFFUSION_OCTAVES << SH_DIFFUSION_OCTAVE_BITS) + 1];
 } ShDiffusionTable;
 

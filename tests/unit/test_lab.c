@@ -148,7 +148,8 @@ Test(diffusion_table, gives_the_law_that_it_samples_at_the_local_t_over_tf) {
   char table[4096] = "diffusion;T/T_F\n";
   for (int row = 40; row >= 0; row--) {
     const double t_over_tf = 0.5 * pow(1.12, row);
-    (void)snprintf(table + strlen(table), 64, "%.12e;%.12e\n", 1.3 + pow(t_over_tf, 1.5), t_over_tf);
+    (void)snprintf(table + strlen(table), 64, "%.12e;%.12e\n", 1.3 + pow(t_over_tf, 1.5),
+                   t_over_tf);
   }
   ShError said;
   ShParams *params = with_table(table, &said);
