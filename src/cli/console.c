@@ -48,12 +48,24 @@ void sh_console_clear_progress(void) {
   console.shown_width = 0;
 }
 
-/* Messages quote the user's files, whose control characters must not reach the terminal. */
+/* The bytes of the printable UTF-8 character that starts `text`, or 0 if none does. */
+static size_t printable_length(const char *text) {
+  const unsigned char first = (unsigned char)*text;
+  if (first < 0x80) return (first >= ' ' && first != 0x7f) || first == '\n' || first == '\t';
+  if (first < 0xc2 || first > 0xf4) return 0;
+  const size_t length = 2U + (first >= 0xe0) + (first >= 0xf0);
+  for (size_t i = 1; i < length; i++)
+    if (((unsigned char)text[i] & 0xc0) != 0x80) return 0;
+  return length;
+}
+
+/* Messages quote the user's files, whose control characters must not reach the terminal. A quote
+ * cut short may end within a character, which would make the log invalid UTF-8. */
 static void print_message(const char *kind, const char *message) {
   char safe[SH_MESSAGE_MAX];
   (void)snprintf(safe, sizeof safe, "%s", message);
-  for (char *c = safe; *c; c++)
-    if (((unsigned char)*c < ' ' && *c != '\n' && *c != '\t') || *c == '\x7f') *c = '?';
+  for (char *c = safe; *c; c += printable_length(c))
+    if (printable_length(c) == 0) *c = '?';
   sh_console_clear_progress();
   (void)fprintf(stderr, "%s: %s\n", kind, safe);
 }
