@@ -32,10 +32,10 @@ static Outline outline_cloud(const ShCloud *cloud) {
   Outline outline = {.depth = sea + cloud_depth, .sharpness = sqrt(1 + sea / 4)};
   if (params->model.kind == SH_MODEL_DIFFUSION) {
     outline.depth += 9;
-    outline.has_tail = isnan(params->model.cutoff) && beyond.capacity * beyond.diffusion >
-                                                          1e-9 * centre.capacity * centre.diffusion;
+    outline.has_tail =
+        beyond.capacity * beyond.diffusion > 1e-9 * centre.capacity * centre.diffusion;
   } else if (edge.drag < centre.drag / 100) {
-    outline.depth += fmin(log1p(1e4 * edge.drag), 2 * cloud_depth);
+    outline.depth += fmin(round(log1p(1e4 * edge.drag)), 2 * cloud_depth);
   }
   return outline;
 }
@@ -63,13 +63,18 @@ static ShStatus complete_lists(ShParams *params, ShError *error) {
   return spread(params, "linear.stretch", &params->linear.stretch, error);
 }
 
+static double tail_reach(const ShParams *params, Outline outline, double radii) {
+  const double longest = fmax(sh_cloud_radius(params, SH_X), sh_cloud_radius(params, SH_Z));
+  return fmin(radii * sqrt(outline.depth) / 5 * longest, 1e9);
+}
+
 static double default_extent(const ShParams *params, Outline outline, int axis) {
   if (params->trap.kind == SH_TRAP_NONE) return box_half_width;
-  if (axis != SH_Z && isfinite(sh_folded_wall(params))) return sh_folded_wall(params);
-  const double edge = sqrt(outline.depth);
-  if (!outline.has_tail) return edge * sh_cloud_radius(params, axis);
-  const double longest = fmax(sh_cloud_radius(params, SH_X), sh_cloud_radius(params, SH_Z));
-  return fmin(tail_radii * edge / 5 * longest, 1e9);
+  const double cloud = sqrt(outline.depth) * sh_cloud_radius(params, axis);
+  const double tail = outline.has_tail ? tail_reach(params, outline, tail_radii) : 0;
+  const double wall = sh_folded_wall(params);
+  /* Inside a wall, what is left of the tail falls by e^-7.7 in two of the wall's radii. */
+  return axis == SH_Z ? fmax(cloud, fmin(tail, 2 * wall)) : fmin(fmax(cloud, tail), wall);
 }
 
 /* The length that the cells at the centre must resolve. The dipole start has the cloud's radii even
@@ -81,7 +86,7 @@ static double finest_scale(const ShParams *params, int axis, double extent) {
   return fmin(scale, extent / 4);
 }
 
-static void choose_axis(ShParams *params, Outline outline, int axis, double refinement) {
+static void choose_axis(ShParams *params, Outline outline, int axis) {
   const int key = sh_folded_key_index(params, axis);
   const bool volume = params->grid.geometry == SH_CARTESIAN;
   const bool diffusive = params->model.kind == SH_MODEL_DIFFUSION;
@@ -102,10 +107,10 @@ static void choose_axis(ShParams *params, Outline outline, int axis, double refi
   const double half = 4 * round(resolution * fmin(outline.sharpness, 2) * inner / scale / 4);
   const double cells = fmin(fmax(half, 4), volume ? most_volume_cells : most_plane_cells);
   params->grid.cells.item[key] =
-      (long long)(cells * (volume ? 1 : refinement)) * (volume || axis == SH_Z ? 2 : 1);
+      llround(fmax(cells * params->linear.refinement, 2)) * (volume || axis == SH_Z ? 2 : 1);
 }
 
-static ShStatus choose_grid(ShParams *params, double refinement, ShError *error) {
+static ShStatus choose_grid(ShParams *params, ShError *error) {
   ShCloud cloud;
   SH_TRY(complete_lists(params, error));
   SH_TRY(sh_cloud_create(params, &cloud, error));
@@ -116,7 +121,7 @@ static ShStatus choose_grid(ShParams *params, double refinement, ShError *error)
     return sh_bad_input(error, "the diffusion equation has no collisionless limit: give a finite "
                                "gas.beta and gas.beta_t, or use model.kind = spin");
   for (int axis = 0; axis < SH_AXES; axis++)
-    if (sh_folded_key_index(params, axis) >= 0) choose_axis(params, outline, axis, refinement);
+    if (sh_folded_key_index(params, axis) >= 0) choose_axis(params, outline, axis);
   params->grid.cells.count = key_count(params);
   params->grid.extent.count = key_count(params);
   params->linear.stretch.count = key_count(params);
@@ -150,16 +155,31 @@ static ShStatus check_size(const ShParams *params, int ranks, ShError *error) {
                       ranks, fitting);
 }
 
-ShStatus sh_linear_resolve(ShParams *params, int ranks, double refinement, ShError *error) {
+ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error) {
   const int start = params->init.kind;
   if (start != SH_START_DIPOLE && start != SH_START_SHIFTED && start != SH_START_BLOB &&
       start != SH_START_EQUILIBRIUM)
     return sh_bad_input(error, "init.kind: a linear model follows only the spin, so its start is "
                                "dipole, shifted, blob or equilibrium");
-  SH_TRY(choose_grid(params, refinement, error));
+  SH_TRY(choose_grid(params, error));
   if (params->init.axis < 0) params->init.axis = SH_Z;
   SH_TRY(sh_start_resolve(params, error));
   return check_size(params, ranks, error);
+}
+
+void sh_linear_review(const ShLinearSystem *system, const ShReporter *reporter) {
+  const ShParams *params = system->params;
+  const Outline outline = outline_cloud(&system->cloud);
+  if (params->trap.kind == SH_TRAP_NONE || !outline.has_tail) return;
+  for (int i = 0; i < system->mesh.swept_count; i++) {
+    const int axis = system->mesh.swept[i];
+    const double extent = params->grid.extent.item[sh_folded_key_index(params, axis)];
+    if (extent >= fmin(tail_reach(params, outline, 8), sh_folded_wall(params))) continue;
+    sh_warn(reporter, "with D growing as 1/n the spin current reaches far outside the cloud, so "
+                      "the walls of grid.extent slow its diffusion: for an open trap leave "
+                      "grid.extent and grid.cells out");
+    return;
+  }
 }
 
 /* Nested dissection: the factor's size and work follow from the widest separator. */

@@ -129,6 +129,7 @@ static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *
   ShLinearModel *model = NULL;
   SH_TRY(sh_linear_create(comm, params, &model, error));
   note_if_large(params, reporter);
+  sh_linear_review(&model->system, reporter);
   const ShStatus status = begin(model, error);
   if (status != SH_OK) destroy(&model->base);
   *base = status == SH_OK ? &model->base : NULL;
@@ -202,11 +203,7 @@ static ShStatus summarize(ShModel *base, json_t *summary, ShError *error) {
   return SH_OK;
 }
 
-static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
-  return sh_linear_resolve(params, ranks, 1, error);
-}
-
-const ShModelKind sh_linear_model = {.resolve = resolve,
+const ShModelKind sh_linear_model = {.resolve = sh_linear_resolve,
                                      .cost = sh_linear_cost,
                                      .create = create,
                                      .destroy = destroy,

@@ -16,9 +16,16 @@ typedef struct {
   double *density, *capacity;  /* at this rank's indices; 0 where there is no gas */
 } ShLinearModel;
 
-/* Chooses the grid. `refinement` multiplies the cells that are left to it. */
-ShStatus sh_linear_resolve(ShParams *params, int ranks, double refinement, ShError *error);
+ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error);
 ShCost sh_linear_cost(const ShParams *params, double end_time);
+
+/* Warns of a grid, chosen by the user, whose walls or cells change the result. */
+void sh_linear_review(const ShLinearSystem *system, const ShReporter *reporter);
+
+/* The limit of a result from two grids whose spacings differ by `ratio`: the order is 2. */
+static inline double sh_linear_extrapolate(double fine, double coarse, double ratio) {
+  return fine + (fine - coarse) / (ratio * ratio - 1);
+}
 
 /* The model with a state of zero, which cannot step yet. sh_linear_model destroys it. */
 ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,

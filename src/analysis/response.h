@@ -1,0 +1,12 @@
+/* The decay that a linear model predicts, in memory and at the least cost: for inference. */
+#ifndef SH_ANALYSIS_RESPONSE_H
+#define SH_ANALYSIS_RESPONSE_H
+
+#include <spinhydro/run.h>
+
+/* Collective. The `decay` of sh_run. If the grid is cylindrical and left to the model, it comes
+ * from two coarse grids, extrapolated, which is both quicker and closer to the converged rate. */
+ShStatus sh_response_decay(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                           ShDecay *decay, ShError *error);
+
+#endif
