@@ -1,6 +1,5 @@
 /* spinhydro run */
 #include "cli/cli.h"
-#include "cli/progress.h"
 #include "cli/walltime.h"
 #include "io/directory.h"
 #include "run/plan.h"
@@ -15,7 +14,7 @@ static void request_stop(int number) {
   stop_request = 1;
 }
 
-/* A second Ctrl-C ends the program at once. A file that passes its size limit is a failed write. */
+/* A second Ctrl-C ends the program at once. */
 static void catch_signals(void) {
   struct sigaction action = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
   (void)sigemptyset(&action.sa_mask);
@@ -23,7 +22,6 @@ static void catch_signals(void) {
   (void)sigaction(SIGTERM, &action, NULL);
   action.sa_flags |= SA_RESETHAND;
   (void)sigaction(SIGINT, &action, NULL);
-  (void)signal(SIGXFSZ, SIG_IGN);
 }
 
 /* runs/NAME for the input NAME.ini: always the same, so that --restart finds it. */
@@ -69,13 +67,9 @@ static void print_summary(const ShInvocation *invocation, const ShRunResult *res
 
 static ShStatus simulate(const ShInvocation *invocation, const ShParams *params,
                          ShRunOptions options, ShError *error) {
-  ShProgressLine line;
-  const ShReporter reporter = sh_progress_open(&line, invocation->reporter);
-  if (sh_comm_rank(invocation->comm) == 0) options.reporter = &reporter;
+  options.reporter = invocation->reporter;
   ShRunResult result;
-  const ShStatus status = sh_run(invocation->comm, params, &options, &result, error);
-  sh_progress_clear(&line);
-  SH_TRY(status);
+  SH_TRY(sh_run(invocation->comm, params, &options, &result, error));
   json_t *summary = json_loads(result.summary, 0, NULL);
   sh_cli_print_json(invocation, summary);
   print_summary(invocation, &result, summary, options.directory);

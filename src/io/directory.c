@@ -47,6 +47,9 @@ static bool make_directory(const char *path) {
 }
 
 ShStatus sh_directory_create(const char *directory, ShError *error) {
+  if (!*directory) return sh_bad_input(error, "the name of the output directory is empty");
+  if (strlen(directory) >= SH_DIRECTORY_MAX)
+    return sh_bad_input(error, "the name of the output directory is too long");
   ShPath path = sh_path(directory, "%s", "");
   for (char *slash = strchr(path.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = '\0';

@@ -17,8 +17,8 @@ static double window_end(const ShParams *params) {
 
 static bool decayed(const ShRun *run) {
   const double time = run->model->time;
-  return sh_series_ends_at(&run->trace, time) && sh_trace_left(&run->trace) <= SH_DECAYED &&
-         time >= window_end(run->plan.params);
+  return sh_series_ends_at(&run->records.trace, time) &&
+         sh_trace_left(&run->records.trace) <= SH_DECAYED && time >= window_end(run->plan.params);
 }
 
 ShEnding sh_run_ending(const ShRun *run) {
@@ -47,9 +47,9 @@ static double goal(const ShRun *run) {
   const ShPlan *plan = &run->plan;
   if (plan->samples) return 1;
   if (!plan->until_decayed) return plan->end;
-  if (sh_trace_left(&run->trace) > 0.9 && run->model->time < plan->expected_end / 2)
+  if (sh_trace_left(&run->records.trace) > 0.9 && run->model->time < plan->expected_end / 2)
     return plan->expected_end;
-  return fmin(fmax(sh_trace_forecast(&run->trace, SH_DECAYED), window_end(plan->params)),
+  return fmin(fmax(sh_trace_forecast(&run->records.trace, SH_DECAYED), window_end(plan->params)),
               plan->end);
 }
 
@@ -86,28 +86,33 @@ static ShStatus take_step(ShRun *run, const Loop *loop, ShError *error) {
   return sh_fail(error, "the time step has collapsed at t = %g, step %lld", before, model->steps);
 }
 
-static ShStatus record_step(ShRun *run, Loop *loop, ShError *error) {
+static ShStatus record_step(ShRun *run, Loop *loop, double before, ShError *error) {
   ShModel *model = run->model;
+  ShSeries *trace = &run->records.trace;
   if (run->plan.samples) return SH_OK;
   if (run->plan.has_dipole &&
-      sh_trace_due(&run->trace, &run->plan.params->fit.window, model->steps, model->time))
-    SH_TRY(sh_trace_sample(&run->trace, model, error));
+      sh_trace_due(trace, &run->plan.params->fit.window, model->time, model->time - before))
+    SH_TRY(sh_trace_sample(trace, model, error));
   if (sh_schedule_due(&loop->history, model->time)) SH_TRY(sh_run_record_row(run, error));
-  (void)sh_schedule_due(&loop->snapshots, model->time);
+  if (sh_schedule_due(&loop->snapshots, model->time)) SH_TRY(sh_run_record_snapshot(run, error));
   return SH_OK;
 }
 
+/* A checkpoint never shortens a step, and holds all that the step recorded. */
 static ShStatus advance(ShRun *run, Loop *loop, ShError *error) {
   ShModel *model = run->model;
-  const double now = MPI_Wtime();
+  const double now = MPI_Wtime(), before = model->time;
   report_progress(run, loop, now);
-  model->local_flags = sh_watch_wishes(&run->watch, now);
+  model->local_flags =
+      sh_watch_wishes(&run->watch, now) | (*run->row_failure.message ? SH_WISH_FAIL : 0);
   SH_TRY(take_step(run, loop, error));
   const unsigned wishes = model->agreed_flags;
-  SH_TRY(record_step(run, loop, error));
+  if (wishes & SH_WISH_FAIL) return sh_run_check_directory(run, error);
+  SH_TRY(record_step(run, loop, before, error));
   run->ending = sh_run_ending(run);
   if (run->ending == SH_RUNNING) run->ending = ending_wished(wishes);
-  return SH_OK;
+  const bool due = sh_schedule_due(&loop->checkpoints, model->time) || wishes & SH_WISH_CHECKPOINT;
+  return due && run->ending == SH_RUNNING ? sh_run_record_checkpoint(run, error) : SH_OK;
 }
 
 ShStatus sh_run_loop(ShRun *run, ShError *error) {
@@ -119,7 +124,7 @@ ShStatus sh_run_loop(ShRun *run, ShError *error) {
                .began = now,
                .began_at = position(run),
                .last_report = now};
-  run->watch.last_call = run->watch.last_checkpoint = now;
+  sh_watch_begin(&run->watch, params->output.checkpoint_seconds, run->plan.cost.bytes, now);
   double *event_seconds = run->timing.event_seconds;
   for (int event = 0; event < SH_EVENT_COUNT; event++)
     event_seconds[event] = sh_event_seconds((ShEvent)event);

@@ -5,9 +5,9 @@
 #include "run/memory.h"
 #include "run/schedule.h"
 
-static const double automatic_rows = 400, automatic_snapshots = 4;
-/* Landing on a row wastes half a step on average. */
-static const double least_steps_per_row = 4;
+static const double most_rows = 400, fewest_rows = 100, automatic_snapshots = 4;
+/* A row costs about a step: a pass over the grid, and half a step lost in landing on it. */
+static const double usual_steps_per_row = 25, least_steps_per_row = 4;
 
 static ShStatus check_window(const ShReals *window, ShError *error) {
   if (window->count == 0 || (window->count == 2 && window->item[0] < window->item[1])) return SH_OK;
@@ -33,7 +33,8 @@ static void choose_intervals(ShPlan *plan) {
   ShParams *params = plan->params;
   const double span = plan->expected_end > 0 ? plan->expected_end : 1;
   const double steps = plan->kind->cost(params, span).steps;
-  const double rows = fmax(fmin(automatic_rows, steps / least_steps_per_row), 1);
+  const double affordable = fmax(steps / usual_steps_per_row, fewest_rows);
+  const double rows = fmax(fmin(fmin(affordable, most_rows), steps / least_steps_per_row), 1);
   if (isnan(params->output.history_every)) params->output.history_every = sh_round_up(span / rows);
   if (!isnan(params->output.snapshot_every)) return;
   const double row = params->output.history_every, every = sh_round_up(span / automatic_snapshots);

@@ -1,9 +1,9 @@
 #include "analysis/decay.h"
 #include "io/directory.h"
+#include "io/share.h"
 #include "run/duration.h"
 #include "run/state.h"
 #include <stdlib.h>
-#include <string.h>
 
 /* A message may quote a path that is not UTF-8, which JSON cannot hold. */
 static json_t *message_to_json(const char *message) {
@@ -16,26 +16,23 @@ static json_t *message_to_json(const char *message) {
   return json_string(ascii.message);
 }
 
+/* A restart may plan and make the model twice, and each would warn again. */
 static void keep_warning(void *context, const char *message) {
   ShRun *run = context;
-  json_array_append_new(run->warnings, message_to_json(message));
-  sh_warn(run->options->reporter, "%s", message);
+  json_t *warning = message_to_json(message);
+  bool known = false;
+  for (size_t i = 0; i < json_array_size(run->warnings); i++)
+    known = known || json_equal(warning, json_array_get(run->warnings, i));
+  if (!known) {
+    json_array_append(run->warnings, warning);
+    sh_warn(run->options->reporter, "%s", message);
+  }
+  json_decref(warning);
 }
 
 static void pass_note(void *context, const char *message) {
   const ShRun *run = context;
   sh_note(run->options->reporter, "%s", message);
-}
-
-static ShStatus claim_directory(const ShRun *run, ShError *error) {
-  SH_TRY(sh_directory_create(run->directory, error));
-  ShPath found;
-  if (!sh_directory_holds_run(run->directory, &found)) return SH_OK;
-  if (run->options->overwrite) return sh_directory_clear(run->directory, error);
-  return sh_bad_input(error,
-                      "%s already holds a run: continue it with --restart, replace it with "
-                      "--overwrite, or choose another directory with -o",
-                      run->directory);
 }
 
 static void announce(const ShRun *run) {
@@ -61,49 +58,45 @@ static void explain(const ShRun *run) {
     sh_decay_explain(run->plan.params, &run->decay, run->model->time, &run->reporter);
 }
 
-/* Rank 0's text, on every rank. */
-static ShStatus share_text(const ShRun *run, char **text, ShError *error) {
-  int size = run->root ? (int)strlen(*text) + 1 : 0;
-  MPI_Bcast(&size, 1, MPI_INT, 0, run->comm);
-  if (!run->root) *text = malloc((size_t)size);
-  SH_TRY(sh_agree(run->comm, *text ? SH_OK : sh_fail(error, "out of memory"), error));
-  MPI_Bcast(*text, size, MPI_CHAR, 0, run->comm);
-  return SH_OK;
+/* The stop file goes last, so that it still stops the next job if this one dies first. */
+static ShStatus sign_off(const ShRun *run, const char *summary, ShError *error) {
+  SH_TRY(sh_directory_write(run->directory, SH_FILE_SUMMARY, summary, error));
+  if (run->ending != SH_STOP_FILE && !sh_ending_finishes(run->ending)) return SH_OK;
+  return sh_directory_remove(run->directory, SH_FILE_STOP, error);
 }
 
-static ShStatus conclude(ShRun *run, char **summary, ShError *error) {
-  SH_TRY(sh_run_record_end(run, error));
-  explain(run);
-  SH_TRY(sh_run_summarize(run, summary, error));
-  ShStatus status = SH_OK;
-  if (run->directory && run->root)
-    status = sh_directory_write(run->directory, SH_FILE_SUMMARY, *summary, error);
-  return sh_agree(run->comm, status, error);
-}
-
-static ShStatus carry_out(ShRun *run, const ShParams *params, ShRunResult *result, ShError *error) {
-  SH_TRY(sh_plan_create(run->comm, params, &run->reporter, &run->plan, error));
-  if (run->directory)
-    SH_TRY(sh_agree(run->comm, run->root ? claim_directory(run, error) : SH_OK, error));
-  SH_TRY(run->plan.kind->create(run->comm, run->plan.params, &run->reporter, &run->model, error));
-  run->history.width = 1 + run->model->column_count;
+static ShStatus carry_out(ShRun *run, char **summary, ShError *error) {
   announce(run);
   SH_TRY(sh_run_record_start(run, error));
   SH_TRY(sh_run_loop(run, error));
-  SH_TRY(conclude(run, &result->summary, error));
-  result->finished = sh_ending_finishes(run->ending);
-  result->time = run->model->time;
-  result->steps = run->model->steps;
-  result->decay = run->decay;
-  return share_text(run, &result->summary, error);
+  SH_TRY(sh_run_record_end(run, error));
+  explain(run);
+  SH_TRY(sh_run_summarize(run, summary, error));
+  SH_TRY(sh_run_check_directory(run, error));
+  const bool writes = run->directory && run->root;
+  SH_TRY(sh_agree(run->comm, writes ? sign_off(run, *summary, error) : SH_OK, error));
+  return sh_share_text(run->comm, summary, error);
+}
+
+/* The summary is all that is known of a run that had finished before this job. */
+static void read_result(ShRunResult *result) {
+  json_t *summary = json_loads(result->summary, 0, NULL);
+  result->finished = sh_summary_says_finished(summary);
+  result->time = json_number_value(json_object_get(summary, "time"));
+  result->steps = json_integer_value(json_object_get(summary, "steps"));
+  result->decay = sh_decay_from_json(json_object_get(summary, "decay"));
+  json_decref(summary);
 }
 
 static void release(ShRun *run) {
+  ShError unused;
+  if (run->lock && sh_lock_confirm(run->lock, &unused) == SH_OK)
+    (void)sh_directory_remove(run->directory, SH_FILE_PARTIAL, &unused);
+  sh_lock_release(run->lock);
   if (run->model) run->plan.kind->destroy(run->model);
-  sh_series_release(&run->trace);
-  sh_series_release(&run->history);
-  sh_series_release(&run->snapshots);
+  sh_records_release(&run->records);
   sh_plan_release(&run->plan);
+  free(run->tables);
   json_decref(run->warnings);
 }
 
@@ -112,20 +105,21 @@ ShStatus sh_run(MPI_Comm comm, const ShParams *params, const ShRunOptions *optio
   static const ShRunOptions silent = {0};
   if (!options) options = &silent;
   const bool root = sh_comm_rank(comm) == 0;
-  ShRun run = {
-      .comm = comm,
-      .root = root,
-      .options = options,
-      .directory = options->directory,
-      .reporter = {.warning = keep_warning, .note = pass_note, .context = &run},
-      .warnings = json_array(),
-      .trace = {.width = 2},
-      .snapshots = {.width = 1},
-      .watch = {.options = options, .root = root, .started = MPI_Wtime(), .last_look = -INFINITY},
-      .decay = sh_decay_unknown()};
+  ShRun run = {.comm = comm,
+               .root = root,
+               .options = options,
+               .directory = options->directory,
+               .reporter = {.warning = keep_warning, .note = pass_note, .context = &run},
+               .warnings = json_array(),
+               .watch = {.options = options, .root = root, .started = MPI_Wtime()},
+               .decay = sh_decay_unknown()};
   *result = (ShRunResult){.decay = sh_decay_unknown()};
-  const ShStatus status = carry_out(&run, params, result, error);
-  if (status != SH_OK) sh_run_result_release(result);
+  ShStatus status = sh_run_open(&run, params, &result->summary, error);
+  if (status == SH_OK && !result->summary) status = carry_out(&run, &result->summary, error);
+  if (status == SH_OK)
+    read_result(result);
+  else
+    sh_run_result_release(result);
   release(&run);
   return status;
 }

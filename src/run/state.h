@@ -3,7 +3,8 @@
 #define SH_RUN_STATE_H
 
 #include "base/events.h"
-#include "io/series.h"
+#include "io/checkpoint.h"
+#include "io/lock.h"
 #include "run/plan.h"
 #include "run/watch.h"
 
@@ -43,9 +44,12 @@ typedef struct {
 
   /* What has been recorded on schedule. A row or a snapshot that is written only because the run
    * ends is not here, and so a restart drops it. */
-  ShSeries trace;
-  ShSeries history; /* on rank 0 only */
-  ShSeries snapshots;
+  ShRecords records;
+
+  /* On rank 0 only. */
+  ShLock *lock;
+  char *tables;        /* see sh_continuity_tables */
+  ShError row_failure; /* a row that could not be written, until the ranks next agree */
 
   ShWatch watch;
   ShEnding ending;
@@ -57,12 +61,22 @@ typedef struct {
 ShEnding sh_run_ending(const ShRun *run);
 ShStatus sh_run_loop(ShRun *run, ShError *error);
 
+/* resume.c: takes the directory, and makes the model, at t = 0 or from a checkpoint. If the run
+ * there has finished already, nothing is changed and `*finished_summary` is its summary. */
+ShStatus sh_run_open(ShRun *run, const ShParams *params, char **finished_summary, ShError *error);
+
 /* record.c */
 ShStatus sh_run_record_start(ShRun *run, ShError *error);
 ShStatus sh_run_record_row(ShRun *run, ShError *error);
+ShStatus sh_run_record_snapshot(ShRun *run, ShError *error);
+ShStatus sh_run_record_checkpoint(ShRun *run, ShError *error);
 ShStatus sh_run_record_end(ShRun *run, ShError *error);
+
+/* Fails if a row was lost, or if the directory has passed to another job. */
+ShStatus sh_run_check_directory(ShRun *run, ShError *error);
 
 /* summary.c: the text of summary.json, on rank 0. */
 ShStatus sh_run_summarize(ShRun *run, char **text, ShError *error);
+bool sh_summary_says_finished(const json_t *summary);
 
 #endif

@@ -92,3 +92,8 @@ ShStatus sh_run_summarize(ShRun *run, char **text, ShError *error) {
   json_decref(summary);
   return sh_agree(run->comm, status, error);
 }
+
+bool sh_summary_says_finished(const json_t *summary) {
+  const char *status = json_string_value(json_object_get(summary, "status"));
+  return status && !strcmp(status, "finished");
+}

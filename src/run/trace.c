@@ -1,17 +1,28 @@
 #include "run/trace.h"
 
-enum { SAMPLES_PER_DOUBLING = 512, SAMPLES_IN_WINDOW = 512 };
+/* A sample costs a pass over the grid and a reduction, so there are only as many as the curve
+ * needs: 240 or more between 0.8 and 0.2 of d_z(0), and fewer once an oscillation has used up many.
+ */
+static const double finest_change = 0.0025;
+enum { SAMPLES_PER_COARSENING = 2048, SAMPLES_IN_WINDOW = 256 };
 
-/* A sample costs a pass over the grid and a reduction, so the stride doubles with the step count.
- * A window of the user's may be narrow and late, so it has samples of its own. */
-bool sh_trace_due(const ShSeries *trace, const ShReals *window, long long steps, double time) {
-  long long stride = 1;
-  while (steps >= stride * 2 * SAMPLES_PER_DOUBLING) stride *= 2;
-  if (steps % stride == 0) return true;
-  if (window->count != 2 || time < window->item[0]) return false;
-  const double last = sh_series_row(trace, trace->rows - 1)[0];
-  const double spacing = (window->item[1] - window->item[0]) / SAMPLES_IN_WINDOW;
-  return last < window->item[1] && time >= fmin(last + spacing, window->item[1]);
+/* The slope says nothing at the start or at a turning point, so the spacing grows only slowly. */
+static double spacing_wanted(const ShSeries *trace) {
+  if (trace->rows < 2) return 0;
+  const double *last = sh_series_row(trace, trace->rows - 1);
+  const double *earlier = sh_series_row(trace, trace->rows - 2);
+  const double change = fabs((last[1] - earlier[1]) / trace->values[1]);
+  const double allowed = ldexp(finest_change, trace->rows / SAMPLES_PER_COARSENING);
+  return fmin((last[0] - earlier[0]) * fmin(allowed / change, 4), last[0] / 4);
+}
+
+/* A window of the user's may be narrow and late, so it has samples of its own. */
+bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, double step) {
+  const double last = sh_series_row(trace, trace->rows - 1)[0], next = time + step;
+  if (next - last > spacing_wanted(trace)) return true;
+  if (window->count != 2 || next <= window->item[0] || last >= window->item[1]) return false;
+  return next - last > (window->item[1] - window->item[0]) / SAMPLES_IN_WINDOW ||
+         time >= window->item[1];
 }
 
 ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, ShError *error) {

@@ -6,8 +6,9 @@
 #include "io/series.h"
 #include "models/model.h"
 
-/* Whether to sample now. It depends only on the step, the time and the samples so far. */
-bool sh_trace_due(const ShSeries *trace, const ShReals *window, long long steps, double time);
+/* Whether to sample at `time`, because another step as long as the last would leave too wide a gap.
+ * It depends on nothing that a restart would not have. */
+bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, double step);
 
 /* Collective. Does nothing if the trace already ends at the model's time. */
 ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, ShError *error);

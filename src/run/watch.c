@@ -2,15 +2,16 @@
 
 #include "io/directory.h"
 
-static const double seconds_between_looks = 0.5;
+static const double seconds_between_looks = 0.5, slow_disk_bytes_per_second = 1e8;
 
-/* A wish is agreed one step after it is made, and the chance after this one is a step later. The
- * last term is for the launcher, which starts before the program and ends after it. */
+/* A wish is agreed one step after it is made, and the chance after this one is a step later. Each
+ * may write a snapshot before the checkpoint. The last term is for the launcher, which starts
+ * before the program and ends after it. */
 static bool out_of_time(const ShWatch *watch, double now) {
   const double walltime = watch->options->walltime;
   if (walltime <= 0) return false;
   const double margin =
-      2 * watch->longest_step + 2 * watch->output_seconds + fmin(0.5 + 0.05 * walltime, 30);
+      2 * watch->longest_step + 3 * watch->output_seconds + fmin(0.5 + 0.05 * walltime, 30);
   return now - watch->started + margin >= walltime;
 }
 
@@ -18,6 +19,14 @@ static bool stop_file_appeared(ShWatch *watch, double now) {
   if (now - watch->last_look < seconds_between_looks) return false;
   watch->last_look = now;
   return sh_path_exists(sh_path(watch->options->directory, SH_FILE_STOP).text);
+}
+
+void sh_watch_begin(ShWatch *watch, double checkpoint_interval, double bytes, double now) {
+  watch->checkpoint_interval = checkpoint_interval;
+  watch->last_call = watch->last_checkpoint = now;
+  watch->last_look = -INFINITY;
+  if (!watch->output_measured)
+    watch->output_seconds = fmin(bytes / slow_disk_bytes_per_second, watch->options->walltime / 8);
 }
 
 unsigned sh_watch_wishes(ShWatch *watch, double now) {
@@ -34,8 +43,9 @@ unsigned sh_watch_wishes(ShWatch *watch, double now) {
   return wishes;
 }
 
-void sh_watch_checkpointed(ShWatch *watch, double began, double ended) {
-  watch->output_seconds = fmax(watch->output_seconds, ended - began);
-  watch->last_checkpoint = ended;
+void sh_watch_wrote(ShWatch *watch, bool checkpoint, double began, double ended) {
+  watch->output_seconds = fmax(watch->output_measured ? watch->output_seconds : 0, ended - began);
+  watch->output_measured = true;
   watch->last_call += ended - began;
+  if (checkpoint) watch->last_checkpoint = ended;
 }
