@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { HUGE_PAGE = 2 << 20, DMDA_BYTES_PER_CELL = 32 };
+enum { HUGE_PAGE = 2 << 20, PAGE_DOUBLES = 512, DMDA_BYTES_PER_CELL = 32 };
 
 static int cell_size(const ShGridPlan *plan) {
   return (SH_SPINS * plan->field_count + SH_LANES_MAX - 1) / SH_LANES_MAX * SH_LANES_MAX;
@@ -43,6 +43,11 @@ double sh_grid_bytes(const ShGridPlan *plan) {
          longest * (bundle + sizeof(ShDuct));
 }
 
+/* A stride of many pages would put a whole grid line into one set of the cache. */
+static ptrdiff_t staggered(ptrdiff_t doubles) {
+  return doubles % PAGE_DOUBLES ? doubles : doubles + (ptrdiff_t)SH_LANES_MAX * SH_LANES_MAX;
+}
+
 /* The DMDA has one unknown a cell, and no vector. DMGlobalToLocal would keep a second copy of every
  * field and refresh all of it for each sweep, where only one axis needs ghosts. */
 static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *error) {
@@ -64,8 +69,9 @@ static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *erro
 
   const int self = 13; /* the middle of the 3 x 3 x 3 neighbours */
   ptrdiff_t step = grid->cell_size;
-  for (int a = 0, hop = 1; a < SH_AXES; step *= count[a], hop *= 3, a++) {
+  for (int a = 0, hop = 1; a < SH_AXES; hop *= 3, a++) {
     grid->axis[a] = (ShGridAxis){.first = (int)first[a], .count = (int)count[a], .step = step};
+    if (count[a] > 1) step = staggered(step * count[a]);
     for (int side = 0; side < 2; side++) {
       const int rank = around[side ? self + hop : self - hop];
       grid->axis[a].neighbour[side] = parts[a] > 1 && rank >= 0 ? rank : MPI_PROC_NULL;
@@ -102,7 +108,7 @@ static bool allocate_arrays(ShGrid *grid) {
   size_t slab = 0, pitch = 0;
   for (int a = 0; a < SH_AXES; a++) {
     const int *neighbour = grid->axis[a].neighbour;
-    const size_t doubles = (size_t)sh_grid_lines(grid, a) * grid->plan.halo * grid->cell_size;
+    const size_t doubles = (size_t)sh_grid_layer(grid, a) * grid->plan.halo;
     if (neighbour[0] != MPI_PROC_NULL || neighbour[1] != MPI_PROC_NULL)
       slab = PetscMax(slab, doubles);
     pitch = PetscMax(pitch, (size_t)sh_grid_pitch(grid, a));

@@ -69,6 +69,11 @@ static inline ptrdiff_t sh_grid_lines(const ShGrid *grid, int axis) {
          grid->axis[sh_axis_across(axis, true)].count;
 }
 
+/* Doubles in one layer of a ghost slab. Planes of z are sent as they lie, the rest is packed. */
+static inline ptrdiff_t sh_grid_layer(const ShGrid *grid, int axis) {
+  return axis == SH_Z ? grid->axis[SH_Z].step : sh_grid_lines(grid, axis) * grid->cell_size;
+}
+
 /* Vectors from one of a bundle's arrays to the next. It is odd, so that the arrays spread over the
  * sets of the cache. */
 static inline ptrdiff_t sh_grid_pitch(const ShGrid *grid, int axis) {

@@ -9,6 +9,15 @@ typedef struct {
   int count;
 } Lines;
 
+/* Where a bundle lies across its axis. */
+typedef struct {
+  ShVec across, z;
+  ShVec counted; /* 0 in a spare lane, else 1 */
+  ShVec weight[SH_AXES];
+  ptrdiff_t line[SH_LANES];
+  Lines lines;
+} Place;
+
 /* A bundle's fields in the order of a cell: field f of cell i is at first[f pitch + i]. */
 typedef struct {
   ShVec *first;
@@ -16,7 +25,8 @@ typedef struct {
   int count;
 } Fields;
 
-static void gather(const Lines lines, const Fields fields) {
+static void gather(const Lines *shared, const Fields fields) {
+  const Lines lines = *shared;
   for (int f = 0; f < fields.count; f += SH_LANES)
     for (int i = 0; i < lines.count; i++) {
       const double *cell = lines.base + i * lines.step + f;
@@ -30,7 +40,8 @@ static void gather(const Lines lines, const Fields fields) {
     }
 }
 
-static void scatter(const Lines lines, const Fields fields) {
+static void scatter(const Lines *shared, const Fields fields) {
+  const Lines lines = *shared;
   for (int f = 0; f < fields.count; f += SH_LANES)
     for (int i = 0; i < lines.count; i++) {
       double *cell = lines.base + i * lines.step + f;
@@ -59,15 +70,16 @@ static void fill_wall(const ShGrid *grid, const ShBundle *bundle, int side, int 
   }
 }
 
-static void fill_ghosts(const ShGrid *grid, const ShBundle *bundle, const ptrdiff_t line[SH_LANES],
+static void fill_ghosts(const ShGrid *grid, const ShBundle *bundle, const Place *place,
                         Fields fields) {
-  const int halo = grid->plan.halo, *neighbour = grid->axis[bundle->axis].neighbour;
+  const int axis = bundle->axis, halo = grid->plan.halo, *neighbour = grid->axis[axis].neighbour;
   for (int side = 0; side < 2; side++) {
     if (neighbour[side] == MPI_PROC_NULL) continue;
-    Lines slab = {grid->ghosts[side], .step = sh_grid_lines(grid, bundle->axis) * grid->cell_size,
-                  .count = halo};
-    for (int lane = 0; lane < SH_LANES; lane++) slab.offset[lane] = line[lane] * grid->cell_size;
-    gather(slab,
+    Lines slab = {grid->ghosts[side], .step = sh_grid_layer(grid, axis), .count = halo};
+    for (int lane = 0; lane < SH_LANES; lane++)
+      slab.offset[lane] =
+          axis == SH_Z ? place->lines.offset[lane] : place->line[lane] * grid->cell_size;
+    gather(&slab,
            (Fields){fields.first + (side ? bundle->cells : -halo), fields.pitch, fields.count});
   }
   for (int depth = 0; depth < halo; depth++)
@@ -76,20 +88,57 @@ static void fill_ghosts(const ShGrid *grid, const ShBundle *bundle, const ptrdif
 }
 
 /* Spare lanes of the last bundle repeat its last line, so there is no scalar tail. */
-static Lines find_lines(const ShGrid *grid, int axis, ptrdiff_t first, ptrdiff_t line[SH_LANES],
-                        ShVec *across) {
-  const ShGridAxis *fast = &grid->axis[sh_axis_across(axis, false)];
-  const ShGridAxis *slow = &grid->axis[sh_axis_across(axis, true)];
+static void find_place(const ShGrid *grid, int axis, ptrdiff_t first, Place *place) {
+  const int a = sh_axis_across(axis, false), b = sh_axis_across(axis, true);
+  const ShGridAxis *fast = &grid->axis[a], *slow = &grid->axis[b];
   const ptrdiff_t last = sh_grid_lines(grid, axis) - 1;
-  Lines lines = {grid->cells, .step = grid->axis[axis].step, .count = grid->axis[axis].count};
+  place->lines =
+      (Lines){grid->cells, .step = grid->axis[axis].step, .count = grid->axis[axis].count};
   ptrdiff_t j = first % fast->count, k = first / fast->count;
   for (int lane = 0; lane < SH_LANES; lane++) {
-    line[lane] = k * fast->count + j;
-    lines.offset[lane] = j * fast->step + k * slow->step;
-    (*across)[lane] = fast->duct[j].density * slow->duct[k].density;
-    if (line[lane] < last && ++j == fast->count) j = 0, k++;
+    place->line[lane] = k * fast->count + j;
+    place->lines.offset[lane] = j * fast->step + k * slow->step;
+    place->across[lane] = fast->duct[j].density * slow->duct[k].density;
+    place->counted[lane] = first + lane <= last;
+    place->weight[a][lane] = fast->duct[j].weight * place->counted[lane];
+    place->weight[b][lane] = slow->duct[k].weight;
+    place->z[lane] = slow->duct[k].centre;
+    if (place->line[lane] < last && ++j == fast->count) j = 0, k++;
   }
-  return lines;
+}
+
+/* Lines along x are read one after the other, and the rest side by side. */
+static ShUpcoming upcoming_at(const ShGrid *grid, int axis, const Lines *lines) {
+  const ptrdiff_t per_cell = grid->cell_size / SH_LANES_MAX;
+  const double *first = lines->base + lines->offset[0];
+  if (axis != SH_X) return (ShUpcoming){first, lines->step, SH_LANES_MAX, SH_LANES * per_cell};
+  return (ShUpcoming){first, SH_LANES_MAX, (ptrdiff_t)lines->count * SH_LANES_MAX,
+                      SH_LANES * per_cell};
+}
+
+SH_INLINE void weigh_along(int axis, const ShBundle *bundle, const Place *place, ShVec *atoms,
+                           ShVec *dipole) {
+  const ShVec *up = bundle->field[SH_UP][0], *down = bundle->field[SH_DOWN][0];
+  const ShDuct *duct = bundle->duct;
+  ShVec weights[SH_AXES] = {place->weight[SH_X], place->weight[SH_Y], place->weight[SH_Z]};
+  const ShVec across_z = place->z;
+  for (int i = 0, cells = bundle->cells; i < cells; i++) {
+    weights[axis] = sh_all(duct[i].weight);
+    const ShVec weight = weights[SH_Y] * weights[SH_Z] * weights[SH_X];
+    atoms[i] = weight * (up[i] + down[i]);
+    dipole[i] = weight * (up[i] - down[i]) * (axis == SH_Z ? sh_all(duct[i].centre) : across_z);
+  }
+}
+
+static void weigh(const ShBundle *bundle, const Place *place, ShSum *sums) {
+  ShVec *atoms = sh_bundle_work(bundle, SH_WEIGH_ATOMS);
+  ShVec *dipole = sh_bundle_work(bundle, SH_WEIGH_DIPOLE);
+  if (bundle->axis == SH_X) weigh_along(SH_X, bundle, place, atoms, dipole);
+  if (bundle->axis == SH_Y) weigh_along(SH_Y, bundle, place, atoms, dipole);
+  if (bundle->axis == SH_Z) weigh_along(SH_Z, bundle, place, atoms, dipole);
+  for (int n = 0; n < SH_WEIGH_SUMS; n++)
+    SH_SIMD(sh_sum_add_many)
+    (&sums[n], (double *)sh_bundle_work(bundle, n), (ptrdiff_t)bundle->cells * SH_LANES);
 }
 
 static ShBundle empty_bundle(const ShGrid *grid, const ShSweep *sweep, Fields fields) {
@@ -110,21 +159,33 @@ static ShBundle empty_bundle(const ShGrid *grid, const ShSweep *sweep, Fields fi
   return bundle;
 }
 
+static void advance(const ShGrid *grid, ShSweep *sweep, ShBundle *bundle, const Place *place,
+                    Fields fields) {
+  fill_ghosts(grid, bundle, place, fields);
+  bundle->across = place->across;
+  bundle->repaired = sh_all(0);
+  sweep->kernel(bundle);
+  scatter(&place->lines, fields);
+  for (int lane = 0; lane < SH_LANES; lane++)
+    sweep->repaired += bundle->repaired[lane] * place->counted[lane];
+}
+
 void SH_SIMD(sh_grid_walk_lines)(const ShGrid *grid, ShSweep *sweep) {
   const Fields fields = {(ShVec *)grid->bundle + grid->plan.halo, sh_grid_pitch(grid, sweep->axis),
                          SH_SPINS * grid->plan.field_count};
+  ShUpcoming upcoming = {0};
   ShBundle bundle = empty_bundle(grid, sweep, fields);
+  bundle.upcoming = &upcoming;
   const ptrdiff_t total = sh_grid_lines(grid, sweep->axis);
-  for (ptrdiff_t first = 0; first < total; first += SH_LANES) {
-    ptrdiff_t line[SH_LANES];
-    const Lines lines = find_lines(grid, sweep->axis, first, line, &bundle.across);
-    gather(lines, fields);
-    fill_ghosts(grid, &bundle, line, fields);
-    bundle.repaired = sh_all(0);
-    sweep->kernel(&bundle);
-    scatter(lines, fields);
-    for (int lane = 0; lane < SH_LANES && first + lane < total; lane++)
-      sweep->repaired += bundle.repaired[lane];
+  Place places[2] = {0};
+  find_place(grid, sweep->axis, 0, &places[0]);
+  for (ptrdiff_t first = 0, turn = 0; first < total; first += SH_LANES, turn = !turn) {
+    const Place *place = &places[turn];
+    find_place(grid, sweep->axis, first + SH_LANES < total ? first + SH_LANES : 0, &places[!turn]);
+    upcoming = upcoming_at(grid, sweep->axis, &places[!turn].lines);
+    gather(&place->lines, fields);
+    if (sweep->kernel) advance(grid, sweep, &bundle, place, fields);
+    if (sweep->weighed) weigh(&bundle, place, sweep->weighed);
   }
   for (int lane = 0; lane < SH_LANES; lane++) sweep->rate = fmax(sweep->rate, bundle.rate[lane]);
 }

@@ -37,15 +37,43 @@ static double from_digits(int64_t words[WORDS]) {
   return negative ? -value : value;
 }
 
-double sh_sum_value(const ShSum *sum) {
-  int64_t words[WORDS];
-  to_digits(sum, words);
-  return from_digits(words);
+/* Doubles that are not negative have the order of their bits. */
+typedef struct {
+  int64_t largest, flags;
+  int64_t words[SH_SUMS_MAX][WORDS];
+} Message;
+
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature
+static void merge(void *others, void *merged, int *messages, MPI_Datatype *type) {
+  (void)messages; /* one */
+  int bytes = 0;
+  MPI_Type_size(*type, &bytes);
+  const Message *from = others;
+  Message *into = merged;
+  if (from->largest > into->largest) into->largest = from->largest;
+  into->flags |= from->flags;
+  for (size_t k = 0; k < (bytes - offsetof(Message, words)) / sizeof into->words[0]; k++)
+    for (int word = 0; word < WORDS; word++) into->words[k][word] += from->words[k][word];
 }
 
-void sh_sums_total(MPI_Comm comm, int count, const ShSum *sums, double *totals) {
-  int64_t words[SH_SUMS_MAX][WORDS];
-  for (int k = 0; k < count; k++) to_digits(&sums[k], words[k]);
-  MPI_Allreduce(MPI_IN_PLACE, words, count * WORDS, MPI_INT64_T, MPI_SUM, comm);
-  for (int k = 0; k < count; k++) totals[k] = from_digits(words[k]);
+static void exchange(MPI_Comm comm, Message *message, int sums) {
+  MPI_Datatype type = MPI_DATATYPE_NULL;
+  MPI_Op op = MPI_OP_NULL;
+  MPI_Type_contiguous(2 + sums * WORDS, MPI_INT64_T, &type);
+  MPI_Type_commit(&type);
+  MPI_Op_create(merge, 1, &op);
+  MPI_Allreduce(MPI_IN_PLACE, message, 1, type, op, comm);
+  MPI_Op_free(&op);
+  MPI_Type_free(&type);
+}
+
+void sh_tally_reduce(MPI_Comm comm, ShTally *tally) {
+  Message message;
+  memcpy(&message.largest, &(double){fabs(tally->largest)}, sizeof message.largest);
+  message.flags = tally->flags;
+  for (int k = 0; k < tally->count; k++) to_digits(&tally->sums[k], message.words[k]);
+  exchange(comm, &message, tally->count);
+  memcpy(&tally->largest, &message.largest, sizeof tally->largest);
+  tally->flags = (unsigned)message.flags;
+  for (int k = 0; k < tally->count; k++) tally->totals[k] = from_digits(message.words[k]);
 }

@@ -3,7 +3,9 @@
 #ifndef SH_GRID_SUM_H
 #define SH_GRID_SUM_H
 
+#include "ppm/isa.h"
 #include <mpi.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -27,10 +29,22 @@ static inline void sh_sum_add(ShSum *sum, double term) {
   if (exponent == 0x7ff) sum->not_finite = 1;
 }
 
-/* Collective, in one reduction. A sum with a term that was not finite is NaN. */
-void sh_sums_total(MPI_Comm comm, int count, const ShSum *sums, double *totals);
+/* Overwrites the terms, which are aligned and come in whole vectors. A term beyond 1e300 counts as
+ * not finite. */
+typedef void ShManyAdder(ShSum *sum, double *terms, ptrdiff_t count);
+extern ShManyAdder SH_EVERY_ISA(sh_sum_add_many);
 
-/* One rank's sum on its own. */
-double sh_sum_value(const ShSum *sum);
+/* All that the ranks tell each other at one time. */
+typedef struct {
+  int count;
+  const ShSum *sums;
+  double largest; /* not negative; a NaN is the largest of all */
+  unsigned flags;
+  double totals[SH_SUMS_MAX];
+} ShTally;
+
+/* Collective, in one reduction. Sets `totals`, takes the largest `largest`, and ors the flags. A
+ * sum with a term that was not finite is NaN. */
+void sh_tally_reduce(MPI_Comm comm, ShTally *tally);
 
 #endif

@@ -7,7 +7,7 @@
 static void pack(const ShGrid *grid, int a, int depth, double *slab) {
   const ShGridAxis *fast = &grid->axis[sh_axis_across(a, false)];
   const ShGridAxis *slow = &grid->axis[sh_axis_across(a, true)];
-  const int run = a == SH_X ? 1 : fast->count; /* cells that are contiguous on both sides */
+  const int run = a == SH_X ? 1 : fast->count; /* cells that are contiguous */
   const size_t doubles = (size_t)run * grid->cell_size;
   for (int layer = depth; layer < depth + grid->plan.halo; layer++)
     for (int k = 0; k < slow->count; k++)
@@ -19,7 +19,7 @@ static void pack(const ShGrid *grid, int a, int depth, double *slab) {
 static void exchange_ghosts(const ShGrid *grid, int a) {
   const ShGridAxis *axis = &grid->axis[a];
   const int halo = grid->plan.halo;
-  const int doubles = (int)(sh_grid_lines(grid, a) * halo * grid->cell_size);
+  const int doubles = (int)(halo * sh_grid_layer(grid, a));
   MPI_Request requests[4];
   for (int side = 0; side < 2; side++) {
     const int peer = axis->neighbour[side], depth = side ? axis->count - halo : 0;
@@ -34,7 +34,7 @@ static void exchange_ghosts(const ShGrid *grid, int a) {
 void sh_grid_sweep(const ShGrid *grid, ShSweep *sweep) {
   static ShLineWalk *const walks[SH_ISA_COUNT] = {SH_EVERY_ISA(sh_grid_walk_lines)};
   const int *neighbour = grid->axis[sweep->axis].neighbour;
-  if (neighbour[0] != MPI_PROC_NULL || neighbour[1] != MPI_PROC_NULL) {
+  if (sweep->kernel && (neighbour[0] != MPI_PROC_NULL || neighbour[1] != MPI_PROC_NULL)) {
     sh_event_begin(SH_EVENT_GHOSTS);
     exchange_ghosts(grid, sweep->axis);
     sh_event_end(SH_EVENT_GHOSTS);

@@ -8,6 +8,13 @@
 #include "ppm/vector.h"
 #include <stddef.h>
 
+/* The next bundle's cells, as `runs` runs of one cache line a cell. A kernel's loops each prefetch
+ * one run, so that memory works while they compute. */
+typedef struct {
+  const double *first;
+  ptrdiff_t cell_step, run_step, runs;
+} ShUpcoming;
+
 struct ShBundle {
   ShVec across; /* the other axes' factor of n_eq */
 
@@ -25,7 +32,22 @@ struct ShBundle {
   ShVec *field[2][SH_FIELDS_MAX]; /* by spin; field 0 is q */
   ShVec *work;
   ptrdiff_t pitch;
+  ShUpcoming *upcoming;
 };
+
+/* The next run to prefetch. Once there is none, it stays on one cache line. */
+SH_INLINE ShUpcoming sh_upcoming_take(ShUpcoming *upcoming) {
+  const ShUpcoming run = *upcoming;
+  if (--upcoming->runs > 0)
+    upcoming->first += run.run_step;
+  else
+    upcoming->cell_step = 0;
+  return run;
+}
+
+SH_INLINE void sh_upcoming_prefetch(const ShUpcoming *run, int i) {
+  __builtin_prefetch(run->first + i * run->cell_step, 0, 2);
+}
 
 /* One of the work arrays that the model asked for. */
 SH_INLINE ShVec *sh_bundle_work(const ShBundle *bundle, int index) {

@@ -51,6 +51,7 @@ typedef struct {
   ShVec *near, *far;      /* the slice that crosses each face, negative if it comes from above */
   ShVec *gain, *loss;     /* the mass through the lower and upper face, over the cell's new mass */
   ShVec *moved, *squeeze; /* q in the moved cells, and 1 / their expansion */
+  ShUpcoming *upcoming;
 } ShRemap;
 
 /* Takes SH_REMAP_WORK work arrays, from `first` on. */
@@ -62,7 +63,8 @@ SH_INLINE ShRemap sh_remap_in(const ShBundle *bundle, int first) {
                    sh_bundle_work(bundle, first + 2),
                    sh_bundle_work(bundle, first + 3),
                    sh_bundle_work(bundle, first + 4),
-                   sh_bundle_work(bundle, first + 5)};
+                   sh_bundle_work(bundle, first + 5),
+                   bundle->upcoming};
 }
 
 /* Takes q from before the Lagrangian step to after the remap, in place. */

@@ -41,7 +41,9 @@ void SH_SIMD(sh_remap_density)(const ShRemap *shared, const ShVec *shift, ShVec 
   ShStencil stencil = sh_stencil_start(remap.moved, remap.duct, -1);
   ShParabola cell = sh_parabola_next(&stencil, remap.moved, remap.duct, -1, true);
   ShVec low = mass_through(&remap, &stencil, &cell, shift[0], 0);
+  const ShUpcoming run = sh_upcoming_take(remap.upcoming);
   for (int i = 0; i < remap.cells; i++) {
+    sh_upcoming_prefetch(&run, i);
     const ShVec high = mass_through(&remap, &stencil, &cell, shift[i + 1], i + 1);
     const ShVec gain = remap.duct[i].area_low * low, loss = remap.duct[i].area_high * high;
     const ShVec mass = q[i] + (gain - loss), per_mass = 1 / mass;
@@ -58,7 +60,9 @@ void SH_SIMD(sh_remap_carried)(const ShRemap *shared, ShVec *a) {
   const ShParabola outside = sh_parabola_next(&stencil, a, remap.duct, -1, false);
   ShParabola cell = sh_parabola_next(&stencil, a, remap.duct, 0, false);
   ShVec low = crossing(outside, cell, remap.near[0], remap.far[0]);
+  const ShUpcoming run = sh_upcoming_take(remap.upcoming);
   for (int i = 0; i < remap.cells; i++) {
+    sh_upcoming_prefetch(&run, i);
     const ShParabola above = sh_parabola_next(&stencil, a, remap.duct, i + 1, false);
     const ShVec high = crossing(cell, above, remap.near[i + 1], remap.far[i + 1]);
     /* Differences from the mean leave a uniform field exactly as it is. */

@@ -6,6 +6,7 @@
 
 enum { COLUMN_UP, COLUMN_DOWN, COLUMN_DIPOLE, COLUMN_R2, COLUMN_SPEED, SHARED_COLUMNS };
 enum { SUM_UP, SUM_DOWN, SUM_DIPOLE, SUM_MAGNETISATION, SUM_SPREAD, SHARED_SUMS };
+enum { BATCH = 256 };
 
 void sh_hydro_name_columns(ShHydro *hydro) {
   static const char *const shared[SHARED_COLUMNS] = {"n_up", "n_down", "d_z", "r2", "max_speed"};
@@ -20,7 +21,12 @@ void sh_hydro_name_columns(ShHydro *hydro) {
 static double x_squared(const ShGrid *grid, int axis, int i) {
   if (!sh_grid_sweeps(&grid->plan, axis)) return 0;
   const double x = grid->axis[axis].duct[i].centre, dx = grid->plan.shape[axis].spacing;
-  return x * x - dx * dx / 12;
+  return x * x - dx * dx * (1.0 / 12);
+}
+
+/* Unlike fmax, this is one instruction. */
+static double larger(double a, double b) {
+  return a > b ? a : b;
 }
 
 static double speed_squared(const ShGas *gas, const double *field) {
@@ -29,39 +35,69 @@ static double speed_squared(const ShGas *gas, const double *field) {
   return total;
 }
 
-/* Adds one row of cells to the sums, and returns its largest squared speed. */
-static double add_row(const ShHydro *hydro, int j, int k, ShSum *sums) {
+/* Terms wait here until there are enough to add as vectors. */
+typedef struct {
+  _Alignas(SH_LANES_MAX * sizeof(double)) double terms[SH_SUMS_MAX][BATCH + SH_LANES_MAX];
+  ShSum sums[SH_SUMS_MAX];
+  int count, waiting;
+  double fastest; /* the squared speed */
+} Integrals;
+
+static void add_waiting(Integrals *integrals, ShIsa isa) {
+  static ShManyAdder *const adders[SH_ISA_COUNT] = {SH_EVERY_ISA(sh_sum_add_many)};
+  for (int n = 0; n < integrals->count; n++) {
+    memset(integrals->terms[n] + integrals->waiting, 0,
+           (size_t)(BATCH - integrals->waiting) * sizeof(double));
+    adders[isa](&integrals->sums[n], integrals->terms[n], BATCH);
+  }
+  integrals->waiting = 0;
+}
+
+static void add_own_terms(const ShHydro *hydro, const ShCellView *view, Integrals *integrals) {
+  double terms[SH_SUMS_MAX];
+  hydro->fluid->integrands(&hydro->gas, view, terms);
+  for (int n = SHARED_SUMS; n < integrals->count; n++)
+    integrals->terms[n][integrals->waiting] = terms[n - SHARED_SUMS];
+}
+
+static void add_row(const ShHydro *hydro, int j, int k, Integrals *integrals) {
   const ShGrid *grid = &hydro->grid;
   const ShGas *gas = &hydro->gas;
   const ShDuct *z = &grid->axis[SH_Z].duct[k];
   const double across = grid->axis[SH_Y].duct[j].weight * z->weight / 2;
-  ShCellView view = {.x_squared = {0, x_squared(grid, SH_Y, j), x_squared(grid, SH_Z, k)}};
-  double fastest = 0;
+  const double y_squared = x_squared(grid, SH_Y, j), z_squared = x_squared(grid, SH_Z, k);
+  double fastest = integrals->fastest;
   for (int i = 0; i < grid->axis[SH_X].count; i++) {
+    const double *up = sh_grid_cell(grid, i, j, k), *down = up + gas->field_count;
     const double weight = across * grid->axis[SH_X].duct[i].weight;
-    view.x_squared[SH_X] = x_squared(grid, SH_X, i);
-    for (int s = 0; s < SH_SPINS; s++) {
-      view.field[s] = sh_grid_cell(grid, i, j, k) + (ptrdiff_t)s * gas->field_count;
-      view.atoms[s] = weight * view.field[s][SH_FIELD_Q];
-      sh_sum_add(&sums[SUM_UP + s], view.atoms[s]);
-      const double speed = speed_squared(gas, view.field[s]);
-      if (speed > fastest) fastest = speed;
-    }
-    const double excess =
-        weight * (view.field[SH_UP][SH_FIELD_Q] - view.field[SH_DOWN][SH_FIELD_Q]);
-    sh_sum_add(&sums[SUM_DIPOLE], excess * z->centre);
-    if (gas->params->init.kind == SH_START_BLOB) {
-      sh_sum_add(&sums[SUM_MAGNETISATION], excess);
-      sh_sum_add(&sums[SUM_SPREAD],
-                 excess * (view.x_squared[SH_X] + view.x_squared[SH_Y] + view.x_squared[SH_Z]));
-    }
-    if (!hydro->fluid->integrands) continue;
-    double terms[SH_SUMS_MAX];
-    hydro->fluid->integrands(gas, &view, terms);
-    for (int n = 0; n < hydro->fluid->integral_count; n++)
-      sh_sum_add(&sums[SHARED_SUMS + n], terms[n]);
+    const ShCellView view = {{up, down},
+                             {weight * up[SH_FIELD_Q], weight * down[SH_FIELD_Q]},
+                             {x_squared(grid, SH_X, i), y_squared, z_squared}};
+    const double excess = weight * (up[SH_FIELD_Q] - down[SH_FIELD_Q]);
+    const int slot = integrals->waiting;
+    integrals->terms[SUM_UP][slot] = view.atoms[SH_UP];
+    integrals->terms[SUM_DOWN][slot] = view.atoms[SH_DOWN];
+    integrals->terms[SUM_DIPOLE][slot] = excess * z->centre;
+    integrals->terms[SUM_MAGNETISATION][slot] = excess;
+    integrals->terms[SUM_SPREAD][slot] = excess * (view.x_squared[SH_X] + y_squared + z_squared);
+    if (hydro->fluid->integrands) add_own_terms(hydro, &view, integrals);
+    const double speed = larger(speed_squared(gas, up), speed_squared(gas, down));
+    fastest = larger(speed, fastest);
+    if (++integrals->waiting == BATCH) add_waiting(integrals, grid->isa);
   }
-  return fastest;
+  integrals->fastest = fastest;
+}
+
+static ShTally integrate(const ShHydro *hydro) {
+  const ShGrid *grid = &hydro->grid;
+  Integrals integrals = {.count = SHARED_SUMS + hydro->fluid->integral_count};
+  for (int k = 0; k < grid->axis[SH_Z].count; k++)
+    for (int j = 0; j < grid->axis[SH_Y].count; j++) add_row(hydro, j, k, &integrals);
+  add_waiting(&integrals, grid->isa);
+  ShTally tally = {integrals.count, integrals.sums, integrals.fastest};
+  sh_tally_reduce(grid->comm, &tally);
+  tally.sums = NULL;
+  return tally;
 }
 
 /* The image holds as much of one spin as the grid holds of the other. */
@@ -80,52 +116,21 @@ static ShStatus check_finite(const ShModel *model, const double *values, int cou
 
 ShStatus sh_hydro_observe(ShModel *model, double *columns, ShError *error) {
   const ShHydro *hydro = (ShHydro *)model;
-  const int count = SHARED_SUMS + hydro->fluid->integral_count;
   sh_event_begin(SH_EVENT_REDUCE);
-  ShSum sums[SH_SUMS_MAX] = {0};
-  double totals[SH_SUMS_MAX], fastest = 0;
-  for (int k = 0; k < hydro->grid.axis[SH_Z].count; k++)
-    for (int j = 0; j < hydro->grid.axis[SH_Y].count; j++)
-      fastest = fmax(fastest, add_row(hydro, j, k, sums));
-  sh_sums_total(model->comm, count, sums, totals);
-  MPI_Allreduce(MPI_IN_PLACE, &fastest, 1, MPI_DOUBLE, MPI_MAX, model->comm);
+  ShTally tally = integrate(hydro);
   sh_event_end(SH_EVENT_REDUCE);
 
-  if (hydro->mirrored) add_mirror_image(totals, count);
+  double *totals = tally.totals;
+  if (hydro->mirrored) add_mirror_image(totals, tally.count);
   const double atoms = totals[SUM_UP] + totals[SUM_DOWN];
   columns[COLUMN_UP] = totals[SUM_UP];
   columns[COLUMN_DOWN] = totals[SUM_DOWN];
   columns[COLUMN_DIPOLE] = 2 * totals[SUM_DIPOLE] / atoms;
   /* Only a blob has a net magnetisation, whose spread can be asked for. */
-  columns[COLUMN_R2] =
-      totals[SUM_MAGNETISATION] != 0 ? totals[SUM_SPREAD] / totals[SUM_MAGNETISATION] : 0;
-  columns[COLUMN_SPEED] = sqrt(fastest);
+  const bool spreads = model->params->init.kind == SH_START_BLOB && totals[SUM_MAGNETISATION] != 0;
+  columns[COLUMN_R2] = spreads ? totals[SUM_SPREAD] / totals[SUM_MAGNETISATION] : 0;
+  columns[COLUMN_SPEED] = sqrt(tally.largest);
   if (hydro->fluid->columns)
     hydro->fluid->columns(&hydro->gas, atoms, totals + SHARED_SUMS, columns + SHARED_COLUMNS);
   return check_finite(model, columns, model->column_count, error);
-}
-
-ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error) {
-  const ShHydro *hydro = (ShHydro *)model;
-  const ShGrid *grid = &hydro->grid;
-  const int down = hydro->gas.field_count;
-  enum { ATOMS, DIPOLE, SUMS };
-  sh_event_begin(SH_EVENT_REDUCE);
-  ShSum sums[SUMS] = {0};
-  for (int k = 0; k < grid->axis[SH_Z].count; k++)
-    for (int j = 0; j < grid->axis[SH_Y].count; j++) {
-      const ShDuct *z = &grid->axis[SH_Z].duct[k];
-      const double across = grid->axis[SH_Y].duct[j].weight * z->weight / 2;
-      for (int i = 0; i < grid->axis[SH_X].count; i++) {
-        const double weight = across * grid->axis[SH_X].duct[i].weight;
-        const double *q = sh_grid_cell(grid, i, j, k) + SH_FIELD_Q;
-        sh_sum_add(&sums[ATOMS], weight * (q[0] + q[down]));
-        sh_sum_add(&sums[DIPOLE], weight * (q[0] - q[down]) * z->centre);
-      }
-    }
-  double totals[SUMS];
-  sh_sums_total(model->comm, SUMS, sums, totals);
-  sh_event_end(SH_EVENT_REDUCE);
-  *d_z = 2 * totals[DIPOLE] / totals[ATOMS];
-  return check_finite(model, d_z, 1, error);
 }

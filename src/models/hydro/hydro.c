@@ -5,20 +5,8 @@
 #include "grid/sweep.h"
 #include <stdlib.h>
 
-/* All that the ranks tell each other after a step, in one reduction. */
-typedef struct {
-  double rate, repaired, flags;
-} Report;
-
-// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature
-static void merge_reports(void *others, void *merged, int *count, MPI_Datatype *type) {
-  (void)type;
-  const Report *from = others;
-  Report *into = merged;
-  for (int i = 0; i < *count; i++)
-    into[i] = (Report){fmax(from[i].rate, into[i].rate), from[i].repaired + into[i].repaired,
-                       (unsigned)from[i].flags | (unsigned)into[i].flags};
-}
+/* The sums that ride on a step's one reduction. */
+enum { STEP_REPAIRED, STEP_WEIGHED, STEP_SUMS = STEP_WEIGHED + SH_WEIGH_SUMS };
 
 static void measure_acoustics(ShHydro *hydro) {
   double *acoustic = hydro->gas.acoustic;
@@ -31,9 +19,6 @@ static void measure_acoustics(ShHydro *hydro) {
 static ShStatus set_up(ShHydro *hydro, ShError *error) {
   ShModel *model = &hydro->model;
   const ShGridPlan plan = sh_hydro_plan(hydro->fluid, &hydro->gas);
-  MPI_Type_contiguous(sizeof(Report) / sizeof(double), MPI_DOUBLE, &hydro->report_type);
-  MPI_Type_commit(&hydro->report_type);
-  MPI_Op_create(merge_reports, 1, &hydro->report_merge);
   hydro->mirrored = plan.shape[SH_Z].walls[0] == SH_WALL_MIRROR;
   model->advanced_cells =
       (long long)plan.shape[SH_X].cells * plan.shape[SH_Y].cells * plan.shape[SH_Z].cells;
@@ -68,17 +53,16 @@ void sh_hydro_destroy(ShModel *model) {
   ShHydro *hydro = (ShHydro *)model;
   sh_grid_release(&hydro->grid);
   for (int a = 0; a < SH_AXES; a++) free(hydro->faces[a]);
-  MPI_Type_free(&hydro->report_type);
-  MPI_Op_free(&hydro->report_merge);
   free(hydro);
 }
 
 /* Strang's splitting: every other step takes the axes in reverse. */
-static Report sweep_axes(ShHydro *hydro, double dt) {
+static ShTally sweep_axes(ShHydro *hydro, double dt, ShSum sums[STEP_SUMS]) {
   ShSweep sweep = {.dt = dt,
                    .odd_step = hydro->model.steps % 2,
                    .kernel = hydro->fluid->kernels[hydro->grid.isa],
                    .physics = &hydro->gas};
+  const bool weighs = sh_start_has_dipole(hydro->model.params);
   int swept[SH_AXES], count = 0;
   for (int axis = 0; axis < SH_AXES; axis++)
     if (sh_grid_sweeps(&hydro->grid.plan, axis)) swept[count++] = axis;
@@ -86,9 +70,15 @@ static Report sweep_axes(ShHydro *hydro, double dt) {
     sweep.axis = swept[sweep.odd_step ? count - 1 - turn : turn];
     sweep.opens_step = turn == 0;
     sweep.closes_step = turn == count - 1;
+    sweep.weighed = sweep.closes_step && weighs ? sums + STEP_WEIGHED : NULL;
     sh_grid_sweep(&hydro->grid, &sweep);
   }
-  return (Report){sweep.rate, sweep.repaired, hydro->model.local_flags};
+  sh_sum_add(&sums[STEP_REPAIRED], sweep.repaired);
+  return (ShTally){weighs ? STEP_SUMS : STEP_WEIGHED, sums, sweep.rate, hydro->model.local_flags};
+}
+
+static double dipole_of(const double weighed[SH_WEIGH_SUMS]) {
+  return 2 * weighed[SH_WEIGH_DIPOLE] / weighed[SH_WEIGH_ATOMS];
 }
 
 ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error) {
@@ -101,20 +91,36 @@ ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error) {
                    "the time step has collapsed at t = %g: try more grid.cells, a lower "
                    "time.courant or a higher corona.density",
                    model->time);
-  Report report = sweep_axes(hydro, dt);
+  ShSum sums[STEP_SUMS] = {0};
+  ShTally tally = sweep_axes(hydro, dt, sums);
   sh_event_begin(SH_EVENT_REDUCE);
-  MPI_Allreduce(MPI_IN_PLACE, &report, 1, hydro->report_type, hydro->report_merge, model->comm);
+  sh_tally_reduce(model->comm, &tally);
   sh_event_end(SH_EVENT_REDUCE);
-  if (!isfinite(report.rate))
+  if (!isfinite(tally.largest))
     return sh_fail(
         error, "the flow stopped being finite after t = %g%s", model->time,
         model->params->transport.law ? ": check that the law for D is never negative or NaN" : "");
-  hydro->rate = report.rate;
-  model->repaired_cells += (long long)report.repaired;
-  model->agreed_flags = (unsigned)report.flags;
+  hydro->rate = tally.largest;
+  model->repaired_cells += (long long)tally.totals[STEP_REPAIRED];
+  model->agreed_flags = tally.flags;
   model->time = steps <= 1 ? limit : model->time + dt;
   model->steps++;
+  hydro->has_dipole = tally.count == STEP_SUMS;
+  if (hydro->has_dipole) hydro->dipole = dipole_of(tally.totals + STEP_WEIGHED);
   return SH_OK;
+}
+
+ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error) {
+  const ShHydro *hydro = (ShHydro *)model;
+  *d_z = hydro->dipole;
+  if (!hydro->has_dipole) {
+    ShSum sums[SH_WEIGH_SUMS] = {0};
+    sh_grid_sweep(&hydro->grid, &(ShSweep){.axis = SH_Z, .weighed = sums});
+    ShTally tally = {SH_WEIGH_SUMS, sums};
+    sh_tally_reduce(model->comm, &tally);
+    *d_z = dipole_of(tally.totals);
+  }
+  return isfinite(*d_z) ? SH_OK : sh_fail(error, "d_z is no longer finite at t = %g", model->time);
 }
 
 ShStatus sh_hydro_summarize(ShModel *model, json_t *summary, ShError *error) {

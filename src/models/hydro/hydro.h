@@ -14,13 +14,13 @@ typedef struct {
   const ShFluid *fluid;
   ShGas gas;
   ShGrid grid;
-  bool mirrored; /* the grid holds z > 0 only */
-  double rate;   /* the next step is at most time.courant / rate */
+  bool mirrored;   /* the grid holds z > 0 only */
+  double rate;     /* the next step is at most time.courant / rate */
+  bool has_dipole; /* the last step weighed the cloud */
+  double dipole;
   double *faces[SH_AXES];
   const char *column_names[SH_COLUMNS_MAX];
   char dataset_names[SH_SPINS][SH_FIELDS_MAX][SH_DATASET_NAME_MAX];
-  MPI_Datatype report_type;
-  MPI_Op report_merge;
 } ShHydro;
 
 /* plan.c: from the keys to a grid. */
@@ -34,6 +34,7 @@ ShStatus sh_hydro_create(const ShModelKind *kind, const ShFluid *fluid, MPI_Comm
                          const ShParams *params, ShModel **model, ShError *error);
 void sh_hydro_destroy(ShModel *model);
 ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error);
+ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error);
 ShStatus sh_hydro_summarize(ShModel *model, json_t *summary, ShError *error);
 
 /* fill.c: the start as cell averages, and the rate that limits the first step. Collective. */
@@ -42,7 +43,6 @@ ShStatus sh_hydro_fill(ShHydro *hydro, ShError *error);
 /* history.c */
 void sh_hydro_name_columns(ShHydro *hydro);
 ShStatus sh_hydro_observe(ShModel *model, double *columns, ShError *error);
-ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error);
 
 /* arrays.c */
 ShStatus sh_hydro_describe_arrays(ShHydro *hydro, ShError *error);

@@ -68,37 +68,37 @@ SH_INLINE ShVec calmed(ShVec u, ShVec density, const ShCorona *corona) {
   return sh_clamp(u, -limit, limit);
 }
 
-/* Moves the faces, and lets the widening of the duct dilute the gas on them. */
-SH_INLINE void move_face(const ShBundle *bundle, const Spin *spin, int i, ShVec u,
-                         ShShiftLog *log) {
-  const ShDuct *face = &bundle->duct[i];
-  const ShVec shift = sh_face_shift(bundle, i, u, log);
-  ShVec growth = shift * face->face_slope;
-  /* On the axis u / rho is 0 / 0, and is taken from the cells on either side. */
-  if (face->on_axis)
-    growth = sh_min(sh_all(1), (spin->u[i] - spin->u[i - 1]) * (bundle->dt * face->face_gradient));
-  spin->face_u[i] = shift;
-  spin->face_q[i] = sh_fnma(0.5 * growth, spin->face_q[i], spin->face_q[i]);
-}
-
-SH_INLINE void drag_faces(ShBundle *shared, const Spin up, const Spin down, const ShStiffness x,
-                          const ShCorona corona, bool has_law) {
+SH_INLINE void drag_faces(const ShBundle *shared, const Spin up, const Spin down,
+                          const ShStiffness x, const ShCorona corona, bool has_law) {
   const ShBundle bundle = *shared;
   const double kick = -2 * x.temperature * bundle.dt;
   const ShVec across = 0.25 * bundle.across; /* face_mass is 2 q, and n_sigma = q n_eq / 2 */
-  ShShiftLog log = {0};
   for (int i = -SH_REMAP_REACH; i <= bundle.cells + SH_REMAP_REACH; i++) {
     const ShDuct *face = &bundle.duct[i];
     const ShVec to_density = across * face->face_density;
     const ShVec q_up = up.face_mass[i], q_down = down.face_mass[i], q = q_up + q_down;
     const ShDrag drag = sh_drag(&x, has_law, q * to_density, q);
     const ShVec push = (up.face_gradient[i] - down.face_gradient[i]) * (kick * face->face_gradient);
-    const ShVec fix =
-        sh_fma(drag.respond - drag.per_q, up.face_u[i] - down.face_u[i], drag.drift * push);
-    const ShVec u_up = sh_fma(q_down, fix, up.face_u[i]);
-    const ShVec u_down = sh_fnma(q_up, fix, down.face_u[i]);
-    move_face(&bundle, &up, i, calmed(u_up, q_up * to_density, &corona), &log);
-    move_face(&bundle, &down, i, calmed(u_down, q_down * to_density, &corona), &log);
+    const ShVec u_up = up.face_u[i], u_down = down.face_u[i];
+    const ShVec fix = sh_fma(drag.respond - drag.per_q, u_up - u_down, drag.drift * push);
+    up.face_u[i] = calmed(sh_fma(q_down, fix, u_up), q_up * to_density, &corona);
+    down.face_u[i] = calmed(sh_fnma(q_up, fix, u_down), q_down * to_density, &corona);
+  }
+}
+
+/* Turns the faces' velocities into shifts, and lets the widening of the duct dilute their gas. */
+static void move_faces(ShBundle *shared, const Spin spin) {
+  const ShBundle bundle = *shared;
+  ShShiftLog log = {0};
+  for (int i = -SH_REMAP_REACH; i <= bundle.cells + SH_REMAP_REACH; i++) {
+    const ShDuct *face = &bundle.duct[i];
+    const ShVec shift = sh_face_shift(&bundle, i, spin.face_u[i], &log);
+    ShVec growth = shift * face->face_slope;
+    /* On the axis u / rho is 0 / 0, and is taken from the cells on either side. */
+    if (face->on_axis)
+      growth = sh_min(sh_all(1), (spin.u[i] - spin.u[i - 1]) * (bundle.dt * face->face_gradient));
+    spin.face_u[i] = shift;
+    spin.face_q[i] = sh_fnma(0.5 * growth, spin.face_q[i], spin.face_q[i]);
   }
   sh_shift_log_close(&log, shared);
 }
@@ -165,6 +165,7 @@ SH_INLINE void sweep(ShBundle *bundle, const ShGas *gas, bool has_law) {
   ShVec *gain = sh_bundle_work(bundle, WORK_GAIN);
   for (int s = 0; s < SH_SPINS; s++) solve_faces(bundle, spins[s], sound);
   drag_faces(bundle, up, down, x, gas->corona, has_law);
+  for (int s = 0; s < SH_SPINS; s++) move_faces(bundle, spins[s]);
   accelerate_cells(bundle, up, down, gas->temperature, gain);
   if (!bundle->odd_step)
     drag_cells(bundle, up, down, x, gas->corona, has_law, gain, SH_REMAP_REACH);
