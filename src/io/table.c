@@ -22,22 +22,17 @@ static char choose_separator(const char *text) {
   return sh_layout_guess_separator(text);
 }
 
-ShStatus sh_table_set_decimal(ShTable *table, const char *mark, ShError *error) {
-  if (!mark) return SH_OK;
-  const bool point = strcasecmp(mark, "point") == 0;
-  if (!point && strcasecmp(mark, "comma") != 0)
-    return sh_bad_input(error, "%s: the decimal mark is point or comma, not \"%.40s\"", table->path,
-                        mark);
-  table->decimal = point ? '.' : ',';
-  return SH_OK;
-}
-
 static ShStatus adopt_declared_decimal(ShTable *table, const char *text, ShError *error) {
   const char *declared = directive(text, "decimal=");
   if (!declared) return SH_OK;
-  char word[16];
-  (void)snprintf(word, sizeof word, "%.*s", (int)strcspn(declared, " \t\n,;\""), declared);
-  return sh_table_set_decimal(table, word, error);
+  char mark[16];
+  (void)snprintf(mark, sizeof mark, "%.*s", (int)strcspn(declared, " \t\n,;\""), declared);
+  const bool point = strcasecmp(mark, "point") == 0;
+  if (!point && strcasecmp(mark, "comma") != 0)
+    return sh_bad_input(error, "%s: the decimal mark is point or comma, not \"%s\"", table->path,
+                        mark);
+  table->decimal = point ? '.' : ',';
+  return SH_OK;
 }
 
 static const char COMMA_HINT[] = "; if numbers hold commas, separate the cells with semicolons";

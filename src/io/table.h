@@ -16,9 +16,6 @@ ShStatus sh_table_parse(const char *path, const char *text, const ShReporter *re
                         ShTable **table, ShError *error);
 void sh_table_destroy(ShTable *table);
 
-/* Settles what 1,234 and 1.234 mean. `mark` is "point" or "comma"; NULL changes nothing. */
-ShStatus sh_table_set_decimal(ShTable *table, const char *mark, ShError *error);
-
 int sh_table_column_count(const ShTable *table);
 
 /* The name of a column, counted from 0, or "" if it has none. */
@@ -50,6 +47,9 @@ ShStatus sh_table_locate(const ShTable *table, const char *name, int *column, Sh
 /* Chooses columns by name, or by position from "1". Rows left out are counted aloud. */
 ShStatus sh_table_select(const ShTable *table, int count, const char *const *names,
                          const ShReporter *reporter, ShColumns *columns, ShError *error);
+/* The same for columns counted from 0. */
+ShStatus sh_table_take(const ShTable *table, int count, const int *chosen,
+                       const ShReporter *reporter, ShColumns *columns, ShError *error);
 void sh_columns_release(ShColumns *columns);
 
 #endif

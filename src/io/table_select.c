@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
   int index;
-  const char *name;
+  char name[64]; /* for messages */
   Evidence evidence;
 } Choice;
 
@@ -184,20 +184,39 @@ static bool allocate_columns(size_t rows, int count, ShColumns *columns) {
   return true;
 }
 
-ShStatus sh_table_select(const ShTable *table, int count, const char *const *names,
-                         const ShReporter *reporter, ShColumns *columns, ShError *error) {
+static Choice choose(const ShTable *table, int column) {
+  Choice choice = {.index = column};
+  if (*sh_table_name(table, column))
+    (void)snprintf(choice.name, sizeof choice.name, "%s", sh_table_name(table, column));
+  else
+    (void)snprintf(choice.name, sizeof choice.name, "%d", column + 1);
+  return choice;
+}
+
+ShStatus sh_table_take(const ShTable *table, int count, const int *chosen,
+                       const ShReporter *reporter, ShColumns *columns, ShError *error) {
   *columns = (ShColumns){0};
   Selection selection = {table, count, calloc((size_t)count, sizeof(Choice))};
   ShStatus status = SH_OK;
   if (!selection.choices || !allocate_columns(table->rows.count, count, columns))
     status = sh_fail(error, "%s: out of memory", table->path);
-  for (int i = 0; i < count && status == SH_OK; i++) {
-    selection.choices[i].name = names[i];
-    status = sh_table_locate(table, names[i], &selection.choices[i].index, error);
-  }
+  for (int i = 0; i < count && status == SH_OK; i++)
+    selection.choices[i] = choose(table, chosen[i]);
   if (status == SH_OK) status = take_rows(&selection, reporter, columns, error);
   if (status != SH_OK) sh_columns_release(columns);
   free(selection.choices);
+  return status;
+}
+
+ShStatus sh_table_select(const ShTable *table, int count, const char *const *names,
+                         const ShReporter *reporter, ShColumns *columns, ShError *error) {
+  *columns = (ShColumns){0};
+  int *chosen = calloc((size_t)count, sizeof *chosen);
+  ShStatus status = chosen ? SH_OK : sh_fail(error, "%s: out of memory", table->path);
+  for (int i = 0; i < count && status == SH_OK; i++)
+    status = sh_table_locate(table, names[i], &chosen[i], error);
+  if (status == SH_OK) status = sh_table_take(table, count, chosen, reporter, columns, error);
+  free(chosen);
   return status;
 }
 

@@ -1,0 +1,67 @@
+#include "cli/result.h"
+
+#include "io/directory.h"
+#include "io/json.h"
+#include <spinhydro/version.h>
+#include <string.h>
+#include <strings.h>
+
+static void keep_warning(void *context, const char *message) {
+  const ShResult *result = context;
+  json_t *warning = sh_json_text(message);
+  bool known = false;
+  for (size_t i = 0; i < json_array_size(result->warnings) && !known; i++)
+    known = json_equal(json_array_get(result->warnings, i), warning);
+  if (!known) (void)json_array_append(result->warnings, warning);
+  json_decref(warning);
+  sh_warn(result->invocation->reporter, "%s", message);
+}
+
+static void pass_note(void *context, const char *message) {
+  sh_note(((const ShResult *)context)->invocation->reporter, "%s", message);
+}
+
+ShStatus sh_result_begin(const ShInvocation *invocation, const char *path, ShResult *result,
+                         ShError *error) {
+  *result = (ShResult){invocation,
+                       path,
+                       json_array(),
+                       {.warning = keep_warning, .note = pass_note, .context = result}};
+  const char *suffix = path ? strrchr(path, '.') : NULL;
+  if (!path || (suffix && strcasecmp(suffix, ".json") == 0)) return SH_OK;
+  return sh_bad_input(error,
+                      "-o %s: the result is JSON, so its name must end in .json; tools/plot draws "
+                      "that file",
+                      path);
+}
+
+void sh_result_release(ShResult *result) {
+  json_decref(result->warnings);
+}
+
+void sh_result_print(const ShResult *result, json_t *object) {
+  (void)json_object_set_new(object, "version", json_string(sh_version()));
+  (void)json_object_set(object, "warnings", result->warnings);
+  sh_cli_print_json(result->invocation, object);
+}
+
+ShStatus sh_result_save(const ShResult *result, const json_t *object, ShError *error) {
+  if (!result->path || sh_comm_rank(result->invocation->comm) != 0) return SH_OK;
+  FILE *file = fopen(result->path, "w");
+  if (!file) return sh_fail_errno(error, "write", result->path);
+  (void)json_dumpf(object, file, JSON_INDENT(1));
+  (void)fputc('\n', file);
+  return sh_file_close(file, result->path, false, error);
+}
+
+ShMeasure sh_measure(double value, double error) {
+  ShMeasure measure = {"unknown"};
+  if (isfinite(value) && isfinite(error) && error > 0) {
+    const double digits = 3 + floor(log10(fabs(value))) - floor(log10(error));
+    (void)snprintf(measure.text, sizeof measure.text, "%.*g +- %.3g",
+                   (int)fmin(fmax(digits, 3), 12), value, error);
+  } else if (isfinite(value)) {
+    (void)snprintf(measure.text, sizeof measure.text, "%.5g", value);
+  }
+  return measure;
+}
