@@ -107,6 +107,11 @@ int sh_table_column_count(const ShTable *table) {
   return table->layout.width;
 }
 
+long sh_table_header_line(const ShTable *table) {
+  const ShLayout *layout = &table->layout;
+  return table->rows.row[layout->header_count ? layout->header[0] : layout->first].line;
+}
+
 const char *sh_table_name(const ShTable *table, int column) {
   if (table->layout.header_count == 0) return "";
   return sh_rows_cell(&table->rows, &table->rows.row[table->layout.header[0]], column);

@@ -1,0 +1,139 @@
+/* spinhydro infer: measured rates to D. */
+#include "analysis/infer.h"
+#include "cli/result.h"
+#include "physics/units.h"
+
+enum { OPTION_COMPARE, OPTION_OUTPUT };
+enum { INFER_FORMAT = 1, MODELS = SH_COUNT(sh_infer_model_names) };
+
+/* The chosen model comes first. */
+typedef struct {
+  int count;
+  ShInference by_model[MODELS];
+} Inferences;
+
+static void print_rows(const ShInvocation *invocation, const Inferences *all) {
+  const ShInference *first = &all->by_model[0];
+  sh_cli_print(invocation, "D at the centre in hbar/m, with its statistical error:\n%6s %8s %11s",
+               "line", "T/T_F", "rate (1/s)");
+  for (int m = 0; m < all->count; m++)
+    sh_cli_print(invocation, "  %-21s", sh_infer_model_names[all->by_model[m].model]);
+  sh_cli_print(invocation, "  kinetic theory\n");
+  for (int i = 0; i < first->measurements->count; i++) {
+    const ShMeasurement *row = &first->measurements->rows[i];
+    const ShConditions *at = &first->conditions[row->setting];
+    sh_cli_print(invocation, "%6ld %8.4g %11.5g", row->line, at->t_over_tf, row->rate);
+    for (int m = 0; m < all->count; m++) {
+      const ShRowResult *result = &all->by_model[m].rows[i];
+      const ShMeasure measure = sh_measure(result->diffusion, result->diffusion_error);
+      sh_cli_print(invocation, "  %-21s",
+                   result->status == SH_ROW_FOUND ? measure.text : "no D gives this rate");
+    }
+    sh_cli_print(invocation, "  %.4g\n", SH_KINETIC_BETA_T * at->kinetic_factor);
+  }
+}
+
+static void print_law(const ShInvocation *invocation, const ShInference *inference) {
+  const ShLawFit *law = &inference->law;
+  const double(*covariance)[SH_COEFFICIENTS] = law->covariance;
+  sh_cli_print(invocation, "\nModel %s, D m/hbar = beta + beta_t (m T)^(3/2) / n over %d row%s:\n",
+               sh_infer_model_names[inference->model], law->rows, law->rows == 1 ? "" : "s");
+  for (int k = 0; k < SH_COEFFICIENTS; k++)
+    sh_cli_print(invocation, "  %-12s %s%s%s\n", k == SH_BETA ? "beta" : "beta_t",
+                 sh_measure(law->value[k], sqrt(covariance[k][k])).text,
+                 k == law->held ? ", held" : "", k == SH_BETA ? "" : " (kinetic theory: 0.1058)");
+  const double correlation = covariance[0][1] / sqrt(covariance[0][0] * covariance[1][1]);
+  if (isfinite(correlation)) sh_cli_print(invocation, "  %-12s %.3f\n", "correlation", correlation);
+  if (isfinite(law->chi_squared_p))
+    sh_cli_print(invocation, "  %-12s %.4g for %d degrees of freedom, p = %.2g\n", "chi^2",
+                 law->chi_squared, law->degrees_of_freedom, law->chi_squared_p);
+  if (isfinite(law->scatter))
+    sh_cli_print(invocation, "  %-12s %.2g%% of the rate, which stands in for the rows' errors\n",
+                 "scatter", 100 * law->scatter);
+}
+
+static void print_model_error(const ShInvocation *invocation, const ShInference *inference) {
+  const ShModelError known = sh_model_error(inference);
+  sh_cli_print(invocation,
+               "  Known model error, not in the errors above: the rate of %s is %g to %g\n"
+               "  times that of the Boltzmann equation",
+               sh_infer_model_names[inference->model], known.rate_ratio[0], known.rate_ratio[1]);
+  if (isfinite(known.diffusion_ratio[1]))
+    sh_cli_print(invocation, ", so its D is about %.3g to %.3g times the true one",
+                 known.diffusion_ratio[0], known.diffusion_ratio[1]);
+  sh_cli_print(invocation, ".\n%s",
+               known.covers_rows ? ""
+                                 : "  These rows go beyond the cases in which that was measured: "
+                                   "see docs/inference.md.\n");
+}
+
+static ShStatus report(const ShResult *result, const Inferences *all, ShError *error) {
+  const ShInvocation *invocation = result->invocation;
+  json_t *object =
+      json_pack("{ss si}", "format", "spinhydro infer", "format_version", INFER_FORMAT);
+  if (!object) return sh_fail(error, "out of memory");
+  (void)json_object_update_new(object, sh_inference_to_json(&all->by_model[0]));
+  json_t *models = all->count > 1 ? json_array() : NULL;
+  print_rows(invocation, all);
+  for (int m = 0; m < all->count; m++) {
+    print_law(invocation, &all->by_model[m]);
+    print_model_error(invocation, &all->by_model[m]);
+    if (models) (void)json_array_append_new(models, sh_inference_to_json(&all->by_model[m]));
+  }
+  if (models) (void)json_object_set_new(object, "models", models);
+  sh_result_print(result, object);
+  const ShStatus status = sh_result_save(result, object, error);
+  json_decref(object);
+  return status;
+}
+
+static ShStatus choose_model(const ShParams *params, bool compare, int *model, ShError *error) {
+  *model = sh_params_given(params, "model.kind") ? params->model.kind : SH_MODEL_TEN_MOMENT;
+  if (*model == SH_MODEL_BOLTZMANN)
+    return sh_bad_input(error, "model.kind: infer needs a linear solver, so ten_moment, spin or "
+                               "diffusion; it states their errors against boltzmann");
+  if (!isnan(params->model.cutoff) && *model != SH_MODEL_DIFFUSION && !compare)
+    return sh_bad_input(error, "model.cutoff is for model.kind = diffusion, or for --compare");
+  return SH_OK;
+}
+
+static ShStatus infer(const ShResult *result, const ShParams *params, ShMeasurements *measurements,
+                      Inferences *all, ShError *error) {
+  const ShInvocation *invocation = result->invocation;
+  const bool compare = invocation->options[OPTION_COMPARE] != NULL;
+  int chosen;
+  SH_TRY(choose_model(params, compare, &chosen, error));
+  SH_TRY(sh_measurements_read(invocation->comm, invocation->files[1], &result->reporter,
+                              measurements, error));
+  while (all->count < (compare ? MODELS : 1)) {
+    ShInference *inference = &all->by_model[all->count];
+    *inference = (ShInference){invocation->comm, params, measurements, &result->reporter,
+                               (chosen + MODELS - all->count++) % MODELS};
+    SH_TRY(sh_infer(inference, error));
+  }
+  return report(result, all, error);
+}
+
+static ShStatus execute(const ShInvocation *invocation, ShError *error) {
+  ShResult result;
+  ShParams *params = NULL;
+  ShMeasurements measurements = {0};
+  Inferences all = {0};
+  ShStatus status = sh_result_begin(invocation, invocation->options[OPTION_OUTPUT], &result, error);
+  if (status == SH_OK) status = sh_cli_read_params(invocation, &params, error);
+  if (status == SH_OK) status = infer(&result, params, &measurements, &all, error);
+  for (int m = 0; m < all.count; m++) sh_inference_release(&all.by_model[m]);
+  sh_measurements_release(&measurements);
+  sh_params_destroy(params);
+  sh_result_release(&result);
+  return status;
+}
+
+const ShCommand sh_infer_command = {
+    .name = "infer",
+    .help = "turn a table of measured decay rates into D, beta and beta_t",
+    .files = {"INPUT", "MEASUREMENTS"},
+    .takes_keys = true,
+    .options = {{"--compare", NULL, NULL, "show ten_moment, spin and diffusion side by side"},
+                {"--output", "-o", "FILE.json", "save the result, for tools/plot"}},
+    .execute = execute};
