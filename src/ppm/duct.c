@@ -9,6 +9,7 @@ enum { ORDER = 4, NODES = 16 };
 /* A cell seen from its centre, with lengths in cells and areas in units of A there. */
 typedef struct {
   double centre;
+  double curvature;     /* 1 / rho, or 0 */
   double weight;        /* the integral of A */
   double area[2];       /* at the faces */
   double moment[ORDER]; /* the mean of offset^k */
@@ -33,7 +34,7 @@ static ShDuctShape tempered(const ShDuctShape *shape, double centre) {
 
 static Profile integrate(const ShDuctShape *shape, double centre) {
   const ShDuctShape gentle = tempered(shape, centre);
-  Profile profile = {.centre = centre, .moment = {0}};
+  Profile profile = {.centre = centre, .curvature = shape->radial ? 1 / centre : 0, .moment = {0}};
   /* GSL keeps this order in a static table, so nothing is allocated and nothing can fail. */
   gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(NODES);
   for (size_t node = 0; node < NODES; node++) {
@@ -54,6 +55,7 @@ static Profile flipped(Profile profile) {
   const double low = profile.area[0];
   profile.area[0] = profile.area[1];
   profile.area[1] = low;
+  profile.curvature = -profile.curvature;
   for (int k = 1; k < ORDER; k += 2) profile.moment[k] = -profile.moment[k];
   return profile;
 }
@@ -108,7 +110,8 @@ static void describe_face(const ShDuctShape *shape, int index, const Profile *be
   const bool central = facing == 0 && fabs(above->centre) < dx;
   duct->on_axis = shape->radial && index == 0;
   duct->face_open = !closed;
-  duct->face_slope = facing * ((shape->radial ? 1 / x : 0) - 2 * shape->confinement * x);
+  duct->face_curvature = shape->radial ? facing / x : 0;
+  duct->face_slope = duct->face_curvature - facing * 2 * shape->confinement * x;
   duct->face_density = central ? 1 : exp(-shape->confinement * x * x);
   duct->face_reach = fmax(below->area[1] / below->weight, above->area[0] / above->weight) / dx;
   duct->face_limit = closed ? 0 : SH_SWEEP_LIMIT / duct->face_reach;
@@ -130,6 +133,8 @@ ShDuct sh_duct_cell(const ShDuctShape *shape, int index) {
       .area_low = cell->area[0] / (cell->weight * dx),
       .area_high = cell->area[1] / (cell->weight * dx),
       .density = cell->weight * exp(-shape->confinement * cell->centre * cell->centre),
+      .curvature = cell->curvature,
+      .pull_slope = 2 * shape->confinement,
       .centre = cell->centre,
   };
   duct.acoustic = (duct.area_low + duct.area_high) / 2;

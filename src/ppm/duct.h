@@ -42,6 +42,9 @@ typedef struct {
   double face_limit;          /* the longest shift that keeps those cells whole */
   double face_gradient;       /* 1 / the distance between their centroids */
   double face_density;        /* n_eq */
+  double curvature;           /* the part of the cell's d ln A / dx that is geometry: 1 / rho */
+  double face_curvature;      /* the same part of face_slope */
+  double pull_slope;          /* -d^2 ln A / dx^2 of the trap alone */
   double centre, weight;      /* x and W */
   bool on_axis;               /* the lower face is rho = 0 */
 } ShDuct;

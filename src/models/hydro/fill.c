@@ -9,6 +9,9 @@ enum { NODES_MAX = 6 };
 /* Emptier or fuller than this, and products of q leave the range of a double. */
 static const double q_range = 1e130;
 
+/* A released cloud flies into gas of this density, since a fluid cannot hold a vacuum. */
+static const double background = 1e-20;
+
 /* Gauss's points in one cell of one axis, weighted by the duct. The weights add up to 1. */
 typedef struct {
   int count;
@@ -47,7 +50,7 @@ static ShStartPoint start_at(const ShGas *gas, const double point[SH_AXES]) {
   ShStartPoint start = sh_start_at(gas->params, point);
   if (gas->params->init.kind == SH_START_RELEASE)
     for (int s = 0; s < SH_SPINS; s++)
-      start.q[s] *= exp(-sh_trap_potential(gas->params, point) / gas->temperature);
+      start.q[s] *= exp(-sh_trap_potential(gas->params, point) / gas->temperature) + background;
   return start;
 }
 

@@ -1,0 +1,204 @@
+/* The Lagrangian step. In the duct, and without collisions, each spin obeys
+ *
+ *   Du_j/Dt  = -(1 / q) d(q T_0j)/dx - (T_0j - T delta_0j) d(ln A)/dx + (T_hoop - T) delta_0j / rho
+ *   DT_jk/Dt = -T_0j du_k/dx - T_0k du_j/dx,    DT_hoop/Dt = -2 T_hoop u_0 / rho,
+ *
+ * with T the temperature at the start. The tensor changes by the work of the faces' stresses in the
+ * cell's own frame, which conserves energy. */
+#include "models/ten_moment/passes.h"
+
+/* One spin on a face, with collisions. */
+typedef struct {
+  ShVec u[SH_AXES], stress[SH_AXES];
+  ShVec distance; /* that it moves */
+  ShVec widening; /* its mean area on the way, over that at the start */
+} Flux;
+
+/* The constants of the loop. */
+typedef struct {
+  ShBundle bundle;
+  ShSpinLine spin[SH_SPINS];
+  ShWork work;
+  double temperature;
+  bool trapped;
+} Step;
+
+/* Half the hoop strain of a face. On the axis u / rho is 0 / 0, and equals du / drho. */
+SH_INLINE ShVec hoop_strain(const Step *step, int s, int i, ShVec distance) {
+  const ShDuct *face = &step->bundle.duct[i];
+  const ShVec *u = step->spin[s].u[0];
+  if (!face->on_axis) return distance * (0.5 * face->face_curvature);
+  return sh_min(sh_all(0.5), (u[i] - u[i - 1]) * (0.5 * step->bundle.dt * face->face_gradient));
+}
+
+/* Moves the face. Returns what is left of a density on it, once the duct has widened. */
+SH_INLINE ShVec move_face(const Step *step, int s, int i, Flux *flux, ShShiftLog *log) {
+  const ShDuct *face = &step->bundle.duct[i];
+  step->work.shift[s][i] = sh_face_shift(&step->bundle, i, flux->u[0], log);
+  flux->distance =
+      sh_clamp(flux->u[0] * step->bundle.dt, sh_all(-face->face_limit), sh_all(face->face_limit));
+  const ShVec growth = flux->distance * (0.5 * face->face_slope);
+  flux->widening = 1 + growth;
+  return 1 - (face->on_axis ? hoop_strain(step, s, i, flux->distance) : growth);
+}
+
+SH_INLINE void collide_face(const Step *step, int i, Flux flux[SH_SPINS], ShShiftLog *log,
+                            ShFrame frame) {
+  const ShCollisions c = step->work.on_faces[i];
+  const ShFace *face[SH_SPINS] = {&step->work.faces[SH_UP][i], &step->work.faces[SH_DOWN][i]};
+  const int flows = sh_frame_flows(frame);
+  SH_EACH(a, 0, flows) {
+    ShVec push[SH_SPINS] = {face[SH_UP]->push[a], face[SH_DOWN]->push[a]};
+    sh_collide_pair(&c, &push[SH_UP], &push[SH_DOWN]);
+    SH_EACH(s, 0, SH_SPINS) flux[s].u[a] = face[s]->u[a] + push[s];
+  }
+  ShVec warming[SH_SPINS][SH_COMPONENTS] = {0}, dilution[SH_SPINS];
+  SH_EACH(s, 0, SH_SPINS) {
+    dilution[s] = move_face(step, s, i, &flux[s], log);
+    warming[s][SH_NORMAL] = face[s]->warming[0];
+    SH_EACH(a, 1, flows) warming[s][SH_NORMAL_SHEAR + a] = face[s]->warming[a];
+    const ShVec *hoop = step->spin[s].t[SH_HOOP];
+    if (frame == SH_FRAME_RADIAL)
+      warming[s][SH_HOOP] = -(hoop[i - 1] + hoop[i]) * hoop_strain(step, s, i, flux[s].distance);
+  }
+  sh_collide_tensors(&c, warming[SH_UP], warming[SH_DOWN], sh_all(0), SH_NORMAL_SHEAR + flows);
+  SH_EACH(s, 0, SH_SPINS) {
+    SH_EACH(a, 0, flows) {
+      const ShVec added = warming[s][a ? SH_NORMAL_SHEAR + a : SH_NORMAL];
+      flux[s].stress[a] = sh_fma(face[s]->q, added, face[s]->stress[a]) * dilution[s];
+    }
+    /* Gas that parts fast enough leaves no pressure. */
+    flux[s].stress[0] = sh_max(sh_all(0), flux[s].stress[0]);
+  }
+}
+
+/* One spin in one cell, between its two faces. */
+typedef struct {
+  const Flux *low, *high;
+  ShMoments now, change;
+  ShVec drift;               /* how far it moves */
+  ShVec per_width;           /* dt / (q dx), with the duct's widening on the way */
+  ShVec area_low, area_high; /* dt A / (q W) of the faces, on their way */
+  ShVec hoop_strain;
+  ShVec warming[SH_AXES]; /* of the diagonal, in half a step */
+  ShVec free[SH_AXES];    /* the velocity's change without drag */
+} Parcel;
+
+SH_INLINE Parcel parcel_between(const Step *step, int s, int i, const Flux *low, const Flux *high,
+                                ShFrame frame) {
+  const ShDuct *cell = &step->bundle.duct[i];
+  const double per_spacing = 1 / step->bundle.spacing;
+  const ShVec per_mass = step->bundle.dt / step->spin[s].q[i];
+  Parcel p = {low, high, sh_moments_load(&step->spin[s], i, frame),
+              .drift = 0.5 * (low->distance + high->distance)};
+  p.per_width =
+      per_mass * sh_fma(p.drift, sh_all(0.5 * (cell->area_high - cell->area_low) * per_spacing),
+                        sh_all(per_spacing));
+  p.area_low = per_mass * cell->area_low * low->widening;
+  p.area_high = per_mass * cell->area_high * high->widening;
+  p.warming[SH_NORMAL] = p.now.t[SH_NORMAL] * (low->distance - high->distance) * per_spacing;
+  if (frame == SH_FRAME_RADIAL) {
+    p.hoop_strain = p.drift * cell->curvature;
+    p.warming[SH_HOOP] = -p.now.t[SH_HOOP] * p.hoop_strain;
+  }
+  return p;
+}
+
+/* The walls' push along the duct, half way through the step. */
+SH_INLINE ShVec wall_force(const Step *step, const ShDuct *cell, const Parcel *p, ShFrame frame) {
+  const ShVec normal = p->now.t[SH_NORMAL] + p->warming[SH_NORMAL];
+  const ShVec pull = sh_fma(p->drift, sh_all(0.5 * cell->pull_slope),
+                            sh_all(cell->curvature + cell->area_low - cell->area_high));
+  const ShVec force = pull * (normal - step->temperature);
+  if (frame != SH_FRAME_RADIAL) return force;
+  const ShVec curvature = cell->curvature * sh_fnma(sh_all(0.5), p->hoop_strain, sh_all(1));
+  return sh_fma(curvature, p->now.t[SH_HOOP] + p->warming[SH_HOOP] - normal, force);
+}
+
+SH_INLINE void accelerate(const Step *step, int s, int i, Parcel *p, ShFrame frame) {
+  const ShVec rise = p->high->stress[0] - p->low->stress[0] + step->work.faces[s][i].tilt;
+  p->free[0] = sh_fnma(p->per_width, rise,
+                       step->bundle.dt * wall_force(step, &step->bundle.duct[i], p, frame));
+  SH_EACH(a, 1, sh_frame_flows(frame)) {
+    p->free[a] = sh_fnma(p->area_high, p->high->stress[a], p->area_low * p->low->stress[a]);
+  }
+  SH_EACH(a, 0, sh_frame_flows(frame)) p->change.u[a] = p->free[a];
+}
+
+/* Without a trap, the hoop takes whatever work the faces have done and the rest has not. That is
+ * the same to second order, and conserves energy exactly. */
+SH_INLINE ShVec hoop_change(const Step *step, const Parcel *p, ShVec mean_u) {
+  if (step->trapped)
+    return (p->now.t[SH_HOOP] + p->warming[SH_HOOP]) * p->hoop_strain * (p->hoop_strain - 2);
+  const ShVec work = sh_fnma(p->area_high * p->high->stress[0], p->high->u[0],
+                             p->area_low * p->low->stress[0] * p->low->u[0]);
+  return 2 * sh_fnma(p->free[0], mean_u, work) - p->change.t[SH_NORMAL];
+}
+
+/* `mean_u` is the cell's velocity half way through the step. */
+SH_INLINE void deform(const Step *step, const ShDuct *cell, Parcel *p, const ShVec *mean_u,
+                      ShFrame frame) {
+  /* These weights give a parabola's gradient, averaged over the duct. */
+  const double even = 1 + 12 * cell->lean * cell->lean, odd = 6 * cell->lean;
+  const ShVec weight_low = p->per_width * (even - odd), weight_high = p->per_width * (even + odd);
+  ShVec slip_low[SH_AXES], slip_high[SH_AXES];
+  SH_EACH(a, 0, sh_frame_flows(frame)) {
+    slip_low[a] = p->low->u[a] - mean_u[a];
+    slip_high[a] = p->high->u[a] - mean_u[a];
+  }
+  SH_EACH(c, 0, sh_frame_components(frame)) {
+    const int j = sh_tensor_row(c), k = sh_tensor_column(c);
+    if (k >= sh_frame_flows(frame)) continue;
+    ShVec low = p->low->stress[j] * slip_low[k], high = p->high->stress[j] * slip_high[k];
+    low = j == k ? low + low : sh_fma(p->low->stress[k], slip_low[j], low);
+    high = j == k ? high + high : sh_fma(p->high->stress[k], slip_high[j], high);
+    p->change.t[c] =
+        sh_fnma(j ? p->area_high : weight_high, high, (j ? p->area_low : weight_low) * low);
+  }
+  if (frame == SH_FRAME_RADIAL) p->change.t[SH_HOOP] = hoop_change(step, p, mean_u[0]);
+}
+
+SH_INLINE void move_cell(const Step *step, int i, const Flux low[SH_SPINS],
+                         const Flux high[SH_SPINS], ShFrame frame) {
+  const ShCollisions c = step->work.in_cells[i];
+  Parcel p[SH_SPINS];
+  SH_EACH(s, 0, SH_SPINS) p[s] = parcel_between(step, s, i, &low[s], &high[s], frame);
+  sh_collide_tensors(&c, p[SH_UP].warming, p[SH_DOWN].warming, sh_all(0), SH_AXES);
+  SH_EACH(s, 0, SH_SPINS) accelerate(step, s, i, &p[s], frame);
+
+  ShVec mean_u[SH_SPINS][SH_AXES], work = sh_all(0);
+  SH_EACH(a, 0, sh_frame_flows(frame)) {
+    const ShVec lost = sh_collide_pair(&c, &p[SH_UP].change.u[a], &p[SH_DOWN].change.u[a]);
+    SH_EACH(s, 0, SH_SPINS) mean_u[s][a] = sh_fma(sh_all(0.5), p[s].change.u[a], p[s].now.u[a]);
+    work = sh_fma(lost, mean_u[SH_UP][a] - mean_u[SH_DOWN][a], work);
+  }
+  SH_EACH(s, 0, SH_SPINS) deform(step, &step->bundle.duct[i], &p[s], mean_u[s], frame);
+  sh_collide_tensors(&c, p[SH_UP].change.t, p[SH_DOWN].change.t, sh_drag_heat(&c, work),
+                     sh_frame_components(frame));
+  SH_EACH(s, 0, SH_SPINS) {
+    SH_EACH(a, 0, sh_frame_flows(frame)) p[s].now.u[a] += p[s].change.u[a];
+    SH_EACH(k, 0, sh_frame_components(frame)) p[s].now.t[k] += p[s].change.t[k];
+    sh_moments_store(&step->spin[s], i, &p[s].now, frame);
+  }
+}
+
+SH_INLINE void move_cells(const ShLine *line, const ShWork *work, ShFrame frame) {
+  const Step step = {*line->bundle,
+                     {line->spin[SH_UP], line->spin[SH_DOWN]},
+                     *work,
+                     line->gas->temperature,
+                     line->bundle->duct->pull_slope > 0};
+  ShShiftLog log = {0};
+  Flux low[SH_SPINS] = {0}, high[SH_SPINS] = {0};
+  collide_face(&step, -SH_REMAP_REACH, low, &log, frame);
+  for (int i = -SH_REMAP_REACH; i < step.bundle.cells + SH_REMAP_REACH; i++) {
+    collide_face(&step, i + 1, high, &log, frame);
+    move_cell(&step, i, low, high, frame);
+    SH_EACH(s, 0, SH_SPINS) low[s] = high[s];
+  }
+  sh_shift_log_close(&log, line->bundle);
+}
+
+void SH_SIMD(sh_ten_moment_move_cells)(const ShLine *line, const ShWork *work) {
+  SH_IN_FRAME(line->frame, move_cells, line, work);
+}

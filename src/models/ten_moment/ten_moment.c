@@ -1,0 +1,106 @@
+#include "models/ten_moment/ten_moment.h"
+
+#include "models/hydro/hydro.h"
+
+enum { WIDTH, KINETIC = WIDTH + SH_AXES, THERMAL, POTENTIAL, ENERGY, COLUMNS };
+enum { INTEGRALS = POTENTIAL };
+
+/* A released cloud thins by orders of magnitude, and must still fly freely. */
+static const double release_corona = 1e-12, release_radii = 3.5, release_end = 2;
+
+static bool is_cylinder(const ShParams *params) {
+  return params->grid.geometry == SH_CYLINDRICAL;
+}
+
+static int tensor_fields(const ShParams *params, ShField *fields) {
+  static const char *const cartesian[] = {"t_xx", "t_yy", "t_zz", "t_xz", "t_xy", "t_yz"};
+  static const char *const cylindrical[] = {"t_rhorho", "t_phiphi", "t_zz", "t_rhoz"};
+  static const unsigned odd_axes[] = {[SH_TENSOR_XZ] = 1U << SH_X | 1U << SH_Z,
+                                      [SH_TENSOR_XY] = 1U << SH_X | 1U << SH_Y,
+                                      [SH_TENSOR_YZ] = 1U << SH_Y | 1U << SH_Z};
+  const int count = 1 + (is_cylinder(params) ? SH_TENSOR_XZ : SH_TENSOR_YZ);
+  for (int c = 0; c < count; c++)
+    fields[c] = (ShField){is_cylinder(params) ? cylindrical[c] : cartesian[c], odd_axes[c],
+                          c < SH_AXES ? sh_gas_temperature(params) : 0};
+  return count;
+}
+
+static void integrands(const ShGas *gas, const ShCellView *cell, double *terms) {
+  for (int a = 0; a < SH_AXES; a++)
+    terms[WIDTH + a] = (cell->atoms[SH_UP] + cell->atoms[SH_DOWN]) * cell->x_squared[a];
+  terms[KINETIC] = terms[THERMAL] = 0;
+  for (int s = 0; s < SH_SPINS; s++) {
+    const double *field = cell->field[s], *t = field + gas->first_own_field;
+    double square = 0;
+    for (int f = SH_FIELD_Q + 1; f < gas->first_own_field; f++) square += field[f] * field[f];
+    terms[KINETIC] += cell->atoms[s] * square / 2;
+    terms[THERMAL] += cell->atoms[s] * (t[SH_X] + t[SH_Y] + t[SH_Z]) / 2;
+  }
+}
+
+/* Energies are per atom. */
+static void columns(const ShGas *gas, double atoms, const double *integrals, double *values) {
+  double width[SH_AXES];
+  for (int a = 0; a < SH_AXES; a++)
+    values[WIDTH + a] = width[a] = sqrt(fmax(integrals[WIDTH + a], 0) / atoms);
+  if (is_cylinder(gas->params))
+    values[WIDTH + SH_X] = values[WIDTH + SH_Y] = width[SH_X] * M_SQRT1_2;
+  values[KINETIC] = integrals[KINETIC] / atoms;
+  values[THERMAL] = integrals[THERMAL] / atoms;
+  values[POTENTIAL] =
+      gas->params->init.kind == SH_START_RELEASE ? 0 : sh_trap_potential(gas->params, width);
+  values[ENERGY] = values[KINETIC] + values[THERMAL] + values[POTENTIAL];
+}
+
+static const ShFluid fluid = {
+    .halo = SH_TEN_MOMENT_HALO,
+    .work_arrays = SH_TEN_MOMENT_WORK,
+    .kernels = {SH_EVERY_ISA(sh_ten_moment_sweep)},
+    .adiabatic_index = 3,
+    .seconds_per_sweep = 4.5e-8,
+    .own_fields = tensor_fields,
+    .integral_count = INTEGRALS,
+    .column_count = COLUMNS,
+    .column_names = (const char *const[]){"width_x", "width_y", "width_z", "kinetic_energy",
+                                          "thermal_energy", "potential_energy", "energy"},
+    .integrands = integrands,
+    .columns = columns,
+};
+
+/* No more than this multiple of an axis's own thermal energy can end up in its flow. */
+static double most_release_energy(const ShParams *params, int axis) {
+  if (axis == SH_Z) return params->trap.lambda > 1 ? 3 : 1;
+  return params->trap.lambda < 1 ? 1.5 : 1;
+}
+
+/* The default grid holds the cloud until the end. */
+static void resolve_release(ShParams *params) {
+  if (isnan(params->corona.density)) params->corona.density = release_corona;
+  if (isnan(params->time.end)) params->time.end = release_end;
+  ShReals *extent = &params->grid.extent;
+  if (extent->count > 0 || params->trap.kind == SH_TRAP_NONE) return;
+  for (int axis = 0; axis < SH_AXES; axis++) {
+    if (axis == SH_Y && is_cylinder(params)) continue;
+    const double phase = sh_trap_frequency(params, axis) * params->time.end;
+    extent->item[extent->count++] = release_radii * sh_cloud_radius(params, axis) *
+                                    sqrt(1 + most_release_energy(params, axis) * phase * phase);
+  }
+}
+
+static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
+  if (params->init.kind == SH_START_RELEASE) resolve_release(params);
+  return sh_hydro_resolve(&fluid, params, ranks, error);
+}
+
+static ShCost cost(const ShParams *params, double end_time) {
+  return sh_hydro_cost(&fluid, params, end_time);
+}
+
+static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                       ShModel **model, ShError *error) {
+  (void)reporter;
+  return sh_hydro_create(&sh_ten_moment_model, &fluid, comm, params, model, error);
+}
+
+const ShModelKind sh_ten_moment_model = {
+    .resolve = resolve, .cost = cost, .create = create, SH_HYDRO_METHODS};

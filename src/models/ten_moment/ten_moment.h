@@ -1,0 +1,15 @@
+/* Ten moments: each spin carries a temperature tensor. See docs/ten_moment.md. */
+#ifndef SH_MODELS_TEN_MOMENT_TEN_MOMENT_H
+#define SH_MODELS_TEN_MOMENT_TEN_MOMENT_H
+
+#include "models/hydro/fluid.h"
+
+/* A spin's own fields: T_xx, T_yy, T_zz, then T_xz, T_xy, T_yz. A cylinder has rho for x and the
+ * azimuth for y, and stops after T_xz. */
+enum { SH_TENSOR_XZ = SH_AXES, SH_TENSOR_XY, SH_TENSOR_YZ };
+
+enum { SH_TEN_MOMENT_HALO = 6, SH_TEN_MOMENT_WORK = 42 };
+
+extern ShKernel SH_EVERY_ISA(sh_ten_moment_sweep);
+
+#endif
