@@ -2,14 +2,7 @@
 
 #include "models/boltzmann/setup.h"
 #include <stdlib.h>
-
-static const ShWalkKernels *widest_kernels(void) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512dq")) return &sh_walk_kernels_avx512;
-  if (__builtin_cpu_supports("avx2")) return &sh_walk_kernels_avx2;
-#endif
-  return &sh_walk_kernels_portable;
-}
+#include <string.h>
 
 static int first_packet(const ShEnsemble *ensemble, int rank) {
   const long long ranks = sh_comm_size(ensemble->comm);
@@ -18,11 +11,15 @@ static int first_packet(const ShEnsemble *ensemble, int rank) {
 
 ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *ensemble,
                             ShError *error) {
+  static ShWalkKernelSet *const kernel_sets[] = {SH_EVERY_ISA(sh_walk_kernels)};
+  *ensemble = (ShEnsemble){0};
+  ShIsa isa;
+  SH_TRY(sh_agree(comm, sh_isa_choose(&isa, error), error));
   const ShWalk walk = sh_boltzmann_walk(params);
   *ensemble = (ShEnsemble){.comm = comm,
                            .params = params,
                            .walk = walk,
-                           .kernels = widest_kernels(),
+                           .kernels = kernel_sets[isa](),
                            .first_dipole = walk.trapped ? sh_boltzmann_first_dipole(params) : 1,
                            .total = (int)(params->boltzmann.walkers / SH_PACKET_WALKERS)};
   const int rank = sh_comm_rank(comm);
@@ -38,6 +35,12 @@ ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *e
 void sh_ensemble_release(ShEnsemble *ensemble) {
   free(ensemble->packets);
   free(ensemble->sums);
+}
+
+void sh_ensemble_forget(ShEnsemble *ensemble) {
+  memset(ensemble->packets, 0, (size_t)ensemble->count * sizeof(ShPacket));
+  memset(ensemble->sums, 0,
+         (size_t)ensemble->count * (ensemble->walk.lags + 1) * sizeof(ShLagSums));
 }
 
 /* Turns positions into (P, z). P is scaled to the order of z, which a float can hold. */
@@ -57,10 +60,10 @@ void sh_ensemble_advance(ShEnsemble *ensemble, long long step) {
     const ShWalkStream stream = {.seed = (uint64_t)ensemble->params->boltzmann.seed,
                                  .step = (uint64_t)step,
                                  .packet = (uint32_t)(ensemble->first + i)};
-    ensemble->kernels->advance(walk, stream, &ensemble->packets[i], samples);
+    ensemble->kernels.advance(walk, stream, &ensemble->packets[i], samples);
     for (int at = 0; walk->trapped && at < walk->samples; at++) observe(ensemble, &samples[at]);
-    ensemble->kernels->correlate(walk, stream.step, &ensemble->packets[i], samples,
-                                 ensemble->sums + (size_t)i * (walk->lags + 1));
+    ensemble->kernels.correlate(walk, stream.step, &ensemble->packets[i], samples,
+                                ensemble->sums + (size_t)i * (walk->lags + 1));
   }
 }
 

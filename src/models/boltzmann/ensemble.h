@@ -10,7 +10,7 @@ typedef struct {
   MPI_Comm comm;
   const ShParams *params;
   ShWalk walk;
-  const ShWalkKernels *kernels;
+  ShWalkKernels kernels;
   double first_dipole; /* d_z(0), or 1 in a uniform gas, whose response needs no scale */
   int total;           /* packets on all ranks */
   int first, count;    /* this rank's */
@@ -22,6 +22,9 @@ typedef struct {
 ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *ensemble,
                             ShError *error);
 void sh_ensemble_release(ShEnsemble *ensemble);
+
+/* Back to the state before the first step. */
+void sh_ensemble_forget(ShEnsemble *ensemble);
 
 /* Takes step number `step`, counted from 0, with this rank's packets. */
 void sh_ensemble_advance(ShEnsemble *ensemble, long long step);

@@ -102,9 +102,18 @@ static double relative_error(const ShEstimate *estimate) {
   return 3 * largest;
 }
 
+/* The lags may reach past time.end. The replicas use them, but the run reports nothing from there.
+ */
+static void forget_beyond_end(double end, ShDecay *decay) {
+  const double one_over_e_time = decay->one_over_e_time > end ? NAN : decay->one_over_e_time;
+  if (decay->window[1] > end) *decay = sh_decay_unknown();
+  decay->one_over_e_time = one_over_e_time;
+}
+
 static ShStatus fill(Replicas *replicas, int packets, ShEstimate *estimate, ShError *error) {
   const int last = estimate->count - 1;
   SH_TRY(analyse(replicas, 0, &estimate->decay, error));
+  forget_beyond_end(replicas->params->time.end, &estimate->decay);
   for (int lag = 0; lag <= last; lag++) estimate->response[lag] = replicas->rows[2 * lag + 1];
   SH_TRY(measure_scatter(replicas, packets, estimate, error));
   if (!replicas->walk->trapped && last == replicas->walk->lags) {

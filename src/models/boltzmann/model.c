@@ -11,10 +11,11 @@
 
 enum { COLUMNS = 3, PACKET_FLOATS = sizeof(ShPacket) / sizeof(float) };
 
-/* The latest look at the error. */
+/* The latest look at the error, and the horizon that the sums were taken for. */
 typedef struct {
-  double steps, relative_error;
+  double steps, relative_error, horizon;
 } Check;
+enum { CHECK_ITEMS = sizeof(Check) / sizeof(double) };
 
 typedef struct {
   ShModel model;
@@ -28,6 +29,16 @@ typedef struct {
 
 static const ShEnsemble *ensemble_of(const ShModel *model) {
   return &((const Boltzmann *)model)->ensemble;
+}
+
+static double horizon(const ShModel *model) {
+  return ensemble_of(model)->walk.spacing * ensemble_of(model)->walk.lags;
+}
+
+/* By each walker. It is the model's time, until `curve` makes that the end of the history. */
+static double walked_time(const ShModel *model) {
+  const ShWalk *walk = &ensemble_of(model)->walk;
+  return (double)model->steps * walk->samples * walk->spacing;
 }
 
 static void get_walkers(const ShModel *model, const ShArray *array, int block, void *packed) {
@@ -81,9 +92,9 @@ static void describe_state(ShModel *model) {
   model->state[2] = (ShArray){.name = "check",
                               .replicated = true,
                               .dimensions = 2,
-                              .shape = {1, 2},
+                              .shape = {1, CHECK_ITEMS},
                               .block_count = 1,
-                              .blocks = {{.count = {1, 2}}},
+                              .blocks = {{.count = {1, CHECK_ITEMS}}},
                               .get = get_check,
                               .put = put_check};
 }
@@ -114,6 +125,7 @@ static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *
                           .column_names = column_names};
   self->reporter = reporter;
   self->least_steps = sh_boltzmann_least_steps(params);
+  self->check.horizon = horizon(&self->model);
   describe_state(&self->model);
   if (sh_comm_size(comm) > self->ensemble.total)
     sh_warn(reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
@@ -122,18 +134,22 @@ static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *
   return SH_OK;
 }
 
-/* The checks fall every 3% of the run, whatever the precision, so a run that is continued to a
- * finer one ends where an unbroken run would. */
 static ShStatus check_error(Boltzmann *self, ShError *error) {
-  const long long steps = self->model.steps;
-  if (steps < self->least_steps || (double)steps < 1.03 * self->check.steps) return SH_OK;
   ShEstimate estimate;
   const ShStatus status = sh_ensemble_estimate(&self->ensemble, &estimate, error);
-  self->check = (Check){(double)steps, estimate.relative_error};
+  self->check.steps = (double)self->model.steps;
+  self->check.relative_error = estimate.relative_error;
   sh_estimate_release(&estimate);
   if (status == SH_OK && !isfinite(self->check.relative_error))
-    return sh_fail(error, "the walkers' sums are not finite at step %lld", steps);
+    return sh_fail(error, "the walkers' sums are not finite at step %lld", self->model.steps);
   return status;
+}
+
+/* The checks fall every 3% of the run, whatever the precision, so a run that is continued to a
+ * finer one ends where an unbroken run would. */
+static bool check_due(const Boltzmann *self) {
+  const long long steps = self->model.steps;
+  return steps >= self->least_steps && (double)steps >= 1.03 * self->check.steps;
 }
 
 static ShStatus step(ShModel *model, double limit, ShError *error) {
@@ -142,18 +158,34 @@ static ShStatus step(ShModel *model, double limit, ShError *error) {
   sh_event_begin(SH_EVENT_SWEEP);
   sh_ensemble_advance(&self->ensemble, model->steps++);
   sh_event_end(SH_EVENT_SWEEP);
+  model->time = walked_time(model);
   sh_event_begin(SH_EVENT_REDUCE);
   MPI_Allreduce(&model->local_flags, &model->agreed_flags, 1, MPI_UNSIGNED, MPI_BOR, model->comm);
-  const ShStatus status = check_error(self, error);
+  const ShStatus status = check_due(self) ? check_error(self, error) : SH_OK;
   sh_event_end(SH_EVENT_REDUCE);
   return status;
 }
 
-/* The variance falls as 1 / steps. Only a check can finish the run. */
+/* Sums cannot be extended to later lags. And a new window or end time changes the error. */
+static ShStatus restored(ShModel *model, ShError *error) {
+  Boltzmann *self = (Boltzmann *)model;
+  if (self->check.horizon != horizon(model)) {
+    sh_note(self->reporter, "boltzmann.horizon has gone from %g to %g, so the sampling starts over",
+            self->check.horizon, horizon(model));
+    sh_ensemble_forget(&self->ensemble);
+    self->check = (Check){.horizon = horizon(model)};
+    model->steps = 0;
+  }
+  model->time = walked_time(model);
+  const bool just_checked = model->steps > 0 && self->check.steps == (double)model->steps;
+  return just_checked ? check_error(self, error) : SH_OK;
+}
+
+/* The variance falls as 1 / steps. Only a check of all the samples can finish the run. */
 static double completion(const ShModel *model) {
   const Check *check = &((const Boltzmann *)model)->check;
   const double excess = check->relative_error / model->params->boltzmann.precision;
-  if (check->steps > 0 && excess <= 1) return 1;
+  if (check->steps > 0 && check->steps == (double)model->steps && excess <= 1) return 1;
   const double needed =
       check->steps > 0 ? check->steps * excess * excess : sh_boltzmann_cost(model->params, 0).steps;
   return fmin((double)model->steps / needed, 0.999);
@@ -208,11 +240,9 @@ static ShStatus curve(ShModel *model, ShCurve *result, ShDecay *decay, ShError *
 static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
   (void)error;
   const Boltzmann *self = (const Boltzmann *)model;
-  const ShWalk *walk = &self->ensemble.walk;
   json_object_set_new(summary, "walkers", json_integer(model->params->boltzmann.walkers));
-  json_object_set_new(summary, "walked_time",
-                      sh_json_number((double)model->steps * walk->samples * walk->spacing));
-  if (walk->trapped) return SH_OK;
+  json_object_set_new(summary, "walked_time", sh_json_number(walked_time(model)));
+  if (self->ensemble.walk.trapped) return SH_OK;
   json_object_set_new(summary, "diffusion", sh_json_number(self->estimate.diffusion));
   json_object_set_new(summary, "diffusion_error", sh_json_number(self->estimate.diffusion_error));
   return SH_OK;
@@ -223,6 +253,7 @@ const ShModelKind sh_boltzmann_model = {.resolve = sh_boltzmann_resolve,
                                         .create = create,
                                         .destroy = destroy,
                                         .step = step,
+                                        .restored = restored,
                                         .summarize = summarize,
                                         .completion = completion,
                                         .curve = curve};

@@ -1,10 +1,12 @@
 #include "models/boltzmann/setup.h"
 
 #include "physics/start.h"
+#include "run/duration.h"
+#include "run/plan.h"
 #include "run/schedule.h"
 #include <string.h>
 
-enum { LAGS_USUAL = 512, LAGS_MAX = 16384, HORIZONS_PER_TOUR = 16, ROWS_MAX = 1000000 };
+enum { LAGS_LEAST = 512, LAGS_MAX = 16384, HORIZONS_PER_TOUR = 16 };
 
 /* A walker's clock is a float that counts down to the next sample, and must resolve one flight. */
 static const double most_flights_per_sample = 1e5;
@@ -34,7 +36,7 @@ static double longest_flight(const ShParams *params) {
 /* The time by which d_z has fallen to 0.15 of its start, with room to spare: the sum of a diffusive
  * time and of half a period of free sloshing. */
 static double natural_horizon(const ShParams *params) {
-  return 0.4 / sh_rate_unit(params) + M_PI / params->trap.lambda;
+  return 0.3 / sh_rate_unit(params) + M_PI / params->trap.lambda;
 }
 
 static ShStatus check_gas(const ShParams *params, ShError *error) {
@@ -61,78 +63,94 @@ static ShStatus check_gas(const ShParams *params, ShError *error) {
   return SH_OK;
 }
 
-static ShStatus check_start(const ShParams *params, ShError *error) {
+static ShStatus check_start(ShParams *params, ShError *error) {
   const int kind = params->init.kind;
-  if (!trapped(params))
-    return kind == SH_START_DIPOLE || kind == SH_START_BLOB || kind == SH_START_EQUILIBRIUM
+  const bool dipolar = kind == SH_START_DIPOLE || kind == SH_START_SHIFTED;
+  if (!trapped(params)) /* D does not depend on the start */
+    return dipolar || kind == SH_START_BLOB || kind == SH_START_EQUILIBRIUM
                ? SH_OK
-               : sh_bad_input(error, "model.kind = boltzmann follows only the spins: in a uniform "
-                                     "gas it needs init.kind = dipole, blob or equilibrium");
-  if (kind != SH_START_DIPOLE && kind != SH_START_SHIFTED)
+               : sh_bad_input(error, "model.kind = boltzmann follows only the spins: it needs "
+                                     "init.kind = dipole, shifted, blob or equilibrium");
+  if (!dipolar)
     return sh_bad_input(error, "model.kind = boltzmann needs init.kind = dipole or shifted");
+  SH_TRY(sh_start_resolve(params, error));
   if (!(fabs(sh_boltzmann_first_dipole(params)) > 1e-280))
     return sh_bad_input(error, "%s is 0, so model.kind = boltzmann has no dipole to follow",
                         kind == SH_START_DIPOLE ? "init.amplitude" : "init.z0");
   return SH_OK;
 }
 
-static ShStatus choose_horizon(ShParams *params, ShError *error) {
-  const double natural = natural_horizon(params);
-  const double window_end = params->fit.window.count == 2 ? params->fit.window.item[1] : NAN;
-  const double asked = isnan(params->time.end) ? fmax(natural, window_end) : params->time.end;
-  params->boltzmann.horizon = fmax(params->boltzmann.horizon, asked);
-  if (params->boltzmann.horizon < 1e-9)
-    return sh_bad_input(error, "time.end = %g leaves model.kind = boltzmann nothing to sample",
-                        params->time.end);
-  if (params->boltzmann.horizon > 300 * natural)
+static double window_width(const ShParams *params) {
+  const ShReals *window = &params->fit.window;
+  return window->count == 2 ? window->item[1] - window->item[0] : INFINITY;
+}
+
+/* Flights in a unit of time, of the busiest walker. */
+static double flight_rate(const ShParams *params) {
+  return fmax(highest_collision_rate(params), 1 / longest_flight(params));
+}
+
+/* A cloud that sloshes is followed for as long as in the other models. */
+static double least_horizon(ShParams *params) {
+  const ShReals *window = &params->fit.window;
+  const double window_end = window->count == 2 ? window->item[1] : 0;
+  const ShDuration automatic = sh_duration_automatic(params);
+  if (isnan(params->time.end) && !automatic.until_decayed)
+    params->time.end = fmax(automatic.end, window_end);
+  return isnan(params->time.end) ? fmax(natural_horizon(params), window_end) : params->time.end;
+}
+
+static ShStatus check_spacing(const ShParams *params, double spacing, ShError *error) {
+  if (spacing * flight_rate(params) > most_flights_per_sample)
+    return sh_bad_input(error,
+                        "model.kind = boltzmann would follow each walker through %.2g flights: "
+                        "raise gas.beta_t or trap.lambda, lower time.end, or use ten_moment with "
+                        "model.linear",
+                        params->boltzmann.horizon * flight_rate(params));
+  if (spacing > natural_horizon(params) / 32)
     return sh_bad_input(error,
                         "time.end, fit.window and boltzmann.horizon must stay below %.4g here: "
                         "model.kind = boltzmann cannot resolve d_z over a longer time",
-                        300 * natural);
-  return SH_OK;
-}
-
-/* The lags resolve the decay, the corona's sloshing and the fit window, as far as they can. */
-static ShStatus choose_lags(ShParams *params, ShError *error) {
-  const ShReals *window = &params->fit.window;
-  const double width = window->count == 2 ? window->item[1] - window->item[0] : INFINITY;
-  const double horizon = params->boltzmann.horizon, natural = natural_horizon(params);
-  const double clock = fmax(highest_collision_rate(params), 1 / longest_flight(params));
-  if (natural * clock > LAGS_MAX * most_flights_per_sample ||
-      horizon * clock > LAGS_MAX * most_flights_per_sample)
-    return sh_bad_input(error,
-                        "model.kind = boltzmann would follow each walker through %.2g flights: "
-                        "raise gas.beta_t or trap.lambda, or use ten_moment with model.linear",
-                        fmax(natural, horizon) * clock);
-  const double spacing = fmin(fmin(natural / LAGS_USUAL, 0.5 / params->trap.lambda),
-                              fmin(width / 32, most_flights_per_sample / clock));
-  long long lags = LAGS_USUAL;
-  while (lags < LAGS_MAX && (lags < params->boltzmann.lags || horizon > spacing * lags)) lags *= 2;
-  params->boltzmann.lags = lags;
-  if (width < 8 * horizon / lags)
+                        200 * natural_horizon(params));
+  if (spacing > window_width(params) / 8)
     return sh_bad_input(error,
                         "fit.window is too short for model.kind = boltzmann to resolve in a run "
                         "that lasts to t = %.4g: widen it, or set an earlier time.end",
-                        horizon);
+                        params->boltzmann.horizon);
   return SH_OK;
+}
+
+/* The spacing is a round number, so that the history's rows are samples and not interpolated. */
+static ShStatus choose_lags(ShParams *params, ShError *error) {
+  const double horizon = fmax(params->boltzmann.horizon, least_horizon(params));
+  if (horizon < 1e-9)
+    return sh_bad_input(error, "time.end = %g leaves model.kind = boltzmann nothing to sample",
+                        params->time.end);
+  const double widest = fmin(fmin(natural_horizon(params), window_width(params)) / 32,
+                             most_flights_per_sample / flight_rate(params));
+  int lags = LAGS_LEAST;
+  while (lags < LAGS_MAX && (lags < params->boltzmann.lags || sh_round_up(horizon / lags) > widest))
+    lags *= 2;
+  const double spacing = sh_round_up(horizon / lags);
+  params->boltzmann.lags = lags;
+  params->boltzmann.horizon = spacing * lags;
+  return check_spacing(params, spacing, error);
 }
 
 static ShStatus choose_sampling(ShParams *params, ShError *error) {
   if (isnan(params->boltzmann.precision))
     params->boltzmann.precision = trapped(params) ? 0.01 : 0.0005;
-  if (!trapped(params)) return SH_OK;
-  SH_TRY(choose_horizon(params, error));
-  return choose_lags(params, error);
+  return trapped(params) ? choose_lags(params, error) : SH_OK;
 }
 
 static ShStatus choose_rows(ShParams *params, ShError *error) {
   const ShWalk walk = sh_boltzmann_walk(params);
   const double end = isnan(params->time.end) ? walk.spacing * walk.lags : params->time.end;
   double *every = &params->output.history_every;
-  if (isnan(*every)) *every = end > 0 ? sh_round_up(end / 500) : 0;
-  if (*every == 0 || end / *every < ROWS_MAX) return SH_OK;
+  if (isnan(*every)) *every = end > 2000 * walk.spacing ? sh_round_up(end / 2000) : walk.spacing;
+  if (*every == 0 || end / *every < SH_ROWS_MAX) return SH_OK;
   return sh_bad_input(error, "output.history_every = %g would write over %d rows by t = %g", *every,
-                      ROWS_MAX, end);
+                      SH_ROWS_MAX, end);
 }
 
 ShStatus sh_boltzmann_resolve(ShParams *params, int ranks, ShError *error) {
@@ -141,8 +159,6 @@ ShStatus sh_boltzmann_resolve(ShParams *params, int ranks, ShError *error) {
   if (walkers & (walkers - 1))
     return sh_bad_input(error, "boltzmann.walkers = %lld is not a power of two", walkers);
   SH_TRY(check_gas(params, error));
-  if (params->init.kind == SH_START_DIPOLE || params->init.kind == SH_START_SHIFTED)
-    SH_TRY(sh_start_resolve(params, error));
   SH_TRY(check_start(params, error));
   SH_TRY(choose_sampling(params, error));
   return choose_rows(params, error);
@@ -177,7 +193,7 @@ ShWalk sh_boltzmann_walk(const ShParams *params) {
 /* A cloud that sloshes has a sharp "rate" long before its curve is good, and is cheap to walk. */
 long long sh_boltzmann_least_steps(const ShParams *params) {
   const ShWalk walk = sh_boltzmann_walk(params);
-  const bool sloshes = walk.axial_frequency * sh_boltzmann_collision_time(params) > 1;
+  const bool sloshes = 2 * walk.axial_frequency * sh_boltzmann_collision_time(params) > 1;
   return (long long)ceil((sloshes ? walk.tour : 1.25 * walk.lags) / walk.samples);
 }
 
@@ -186,7 +202,7 @@ ShCost sh_boltzmann_cost(const ShParams *params, double end_time) {
   const ShWalk walk = sh_boltzmann_walk(params);
   const double walkers = (double)params->boltzmann.walkers, precision = params->boltzmann.precision;
   /* Measured: the walked time, over all walkers, that a relative error of 1 would take. */
-  const double unit_walk = walk.trapped ? 1.5 * natural_horizon(params) : walk.spacing * walk.lags;
+  const double unit_walk = walk.trapped ? 2 * natural_horizon(params) : walk.spacing * walk.lags;
   const double samples = unit_walk / (precision * precision) / walk.spacing / walkers;
   const double steps = fmax(ceil(samples / walk.samples), (double)sh_boltzmann_least_steps(params));
   const double packet = sizeof(ShPacket) + 3.0 * (walk.lags + 1) * sizeof(ShLagSums);

@@ -3,6 +3,7 @@
 #ifndef SH_MODELS_BOLTZMANN_WALK_H
 #define SH_MODELS_BOLTZMANN_WALK_H
 
+#include "ppm/isa.h"
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -59,7 +60,8 @@ typedef struct {
                     ShLagSums *sums);
 } ShWalkKernels;
 
-/* They all give the same bits. */
-extern const ShWalkKernels sh_walk_kernels_portable, sh_walk_kernels_avx2, sh_walk_kernels_avx512;
+/* Every instruction set gives the same bits. */
+typedef ShWalkKernels ShWalkKernelSet(void);
+ShWalkKernelSet SH_EVERY_ISA(sh_walk_kernels);
 
 #endif

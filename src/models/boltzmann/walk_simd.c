@@ -176,6 +176,6 @@ static void correlate(const ShWalk *walk, uint64_t step, ShPacket *packet, const
     if (at % stride == 0) packet->origins[at / stride % SH_PACKET_ORIGINS] = signals[at - start];
 }
 
-#define NAME2(a, b) a##_##b
-#define NAME(a, b) NAME2(a, b)
-const ShWalkKernels NAME(sh_walk_kernels, SH_ISA) = {advance, correlate};
+ShWalkKernels SH_SIMD(sh_walk_kernels)(void) {
+  return (ShWalkKernels){advance, correlate};
+}
