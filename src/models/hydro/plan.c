@@ -4,7 +4,7 @@
 #include <limits.h>
 
 /* Four cloud radii give the rate of five to 0.1%. */
-static const double default_radii = 4, default_box = 5, default_corona = 1e-5;
+static const double default_radii = 4, default_box = 5, default_corona = 1e-7;
 enum { CELLS_PER_RADIUS = 10, CELLS_PER_RADIUS_3D = 8, BOX_CELLS = 50, MIRROR_MIN_CELLS = 32 };
 
 /* Beyond this many e-folds of n_eq in one cell, the duct's quadrature and the scheme mean nothing.
