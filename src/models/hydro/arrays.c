@@ -62,9 +62,11 @@ static void get_velocity(const ShModel *model, const ShArray *array, int block, 
 static void put_field(ShModel *model, const ShArray *array, int block, const void *packed) {
   (void)block;
   const ShGrid *grid = &((ShHydro *)model)->grid;
-  const ptrdiff_t cells = sh_grid_lines(grid, SH_X) * grid->axis[SH_X].count;
-  for (ptrdiff_t n = 0; n < cells; n++)
-    grid->cells[n * grid->cell_size + array->id] = ((const double *)packed)[n];
+  const double *value = packed;
+  for (int k = 0; k < grid->axis[SH_Z].count; k++)
+    for (int j = 0; j < grid->axis[SH_Y].count; j++)
+      for (int i = 0; i < grid->axis[SH_X].count; i++)
+        sh_grid_cell(grid, i, j, k)[array->id] = *value++;
 }
 
 static void get_rate(const ShModel *model, const ShArray *array, int block, void *packed) {
