@@ -11,6 +11,9 @@ static const double RATE_RATIOS[][2] = {
 /* What the runs span: omega_z / omega_perp, and tau(0) omega_perp. */
 static const double LAMBDAS[] = {0.045, 0.4}, COLLISION_TIMES[] = {0.014, 0.14};
 
+/* Where the rate levels off, its local slope cannot turn a ratio of rates into one of D. */
+static const double LEAST_SENSITIVITY = 0.5;
+
 static bool is_within(double value, const double range[2]) {
   return value > range[0] / 1.1 && value < range[1] * 1.1;
 }
@@ -21,6 +24,10 @@ ShModelError sh_model_error(const ShInference *inference) {
   for (int i = 0; i < inference->measurements->count; i++) {
     const ShRowResult *row = &inference->rows[i];
     if (row->status != SH_ROW_FOUND) continue;
+    if (row->sensitivity < LEAST_SENSITIVITY) {
+      known.covers_rows = false;
+      continue;
+    }
     const ShConditions *at = &inference->conditions[inference->measurements->rows[i].setting];
     const double low = pow(ratio[1], -1 / row->sensitivity),
                  high = pow(ratio[0], -1 / row->sensitivity);

@@ -10,6 +10,7 @@ from . import style
 from .common import SpinhydroError
 from .plot_fields import fields_figure
 from .plot_history import history_figure
+from .plot_results import result_figure
 from .run import load
 
 
@@ -20,8 +21,10 @@ def _names(text: str) -> list[str]:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description="Draws each run's history.png and, if it has snapshots, fields.png. Several "
-                    "runs are also overlaid in comparison.png. Prints the files' paths.")
-    parser.add_argument("directories", metavar="DIR", nargs="+", help="what a run wrote")
+                    "runs are also overlaid in comparison.png. A NAME.json that `spinhydro fit` or "
+                    "`spinhydro infer` saved is drawn as NAME.png. Prints the files' paths.")
+    parser.add_argument("paths", metavar="PATH", type=Path, nargs="+",
+                        help="a run's directory, or a result saved with -o")
     parser.add_argument("-o", "--output", metavar="FOLDER", type=Path,
                         help="where to write; by default each run's own directory, and the first "
                              "one's for the comparison")
@@ -38,7 +41,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _draw(options: argparse.Namespace) -> Iterator[Path]:
-    runs = [load(directory) for directory in options.directories]
+    results = [path for path in options.paths
+               if path.suffix.lower() == ".json" and not path.is_dir()]
+    for path in results:
+        yield style.save(result_figure(path),
+                         (options.output or path.parent) / f"{path.stem}.{options.format}")
+    runs = [load(path) for path in options.paths if path not in results]
     several = len(runs) > 1
     if several:
         yield style.save(history_figure(runs, options.columns, options.lab),
