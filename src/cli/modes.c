@@ -1,10 +1,16 @@
 /* spinhydro modes */
 #include "analysis/modes.h"
-#include "base/json.h"
 #include "cli/cli.h"
+#include "io/directory.h"
+#include "io/json.h"
+#include "io/lock.h"
+#include "io/snapshot.h"
+#include "io/xdmf.h"
 #include <spinhydro/version.h>
+#include <stdlib.h>
 
 enum { MODES_FORMAT = 1 };
+enum { OUTPUT, OVERWRITE };
 
 /* A box has no l_z, so there the reduced values are null. */
 static json_t *summarize(const ShMode *mode, int ranks) {
@@ -23,7 +29,7 @@ static json_t *summarize(const ShMode *mode, int ranks) {
       json_pack("{si ss ss sI si}", "format_version", MODES_FORMAT, "version", sh_version(),
                 "model", "diffusion", "cells", (json_int_t)mode->model->base.cells, "ranks", ranks);
   for (int i = 0; i < SH_COUNT(entries); i++)
-    json_object_set_new(summary, entries[i].name, sh_json_number(entries[i].value));
+    sh_json_put(summary, entries[i].name, entries[i].value);
   /* The lab's units are worked out from a `decay`. */
   json_object_set_new(summary, "decay",
                       json_pack("{so so}", "rate", sh_json_number(mode->rate), "rate_error",
@@ -53,14 +59,60 @@ static void print_mode(const ShInvocation *invocation, const ShMode *mode) {
                mode->bound.rate / unit, mode->bound.d_rho / length, mode->bound.d_z / length);
 }
 
+static ShStatus claim_directory(const ShInvocation *invocation, ShLock **lock, ShError *error) {
+  const char *directory = invocation->options[OUTPUT];
+  ShPath found;
+  SH_TRY(sh_directory_create(directory, error));
+  SH_TRY(sh_lock_acquire(directory, invocation->reporter, lock, error));
+  if (!sh_directory_holds_run(directory, &found)) return SH_OK;
+  if (invocation->options[OVERWRITE]) return sh_directory_clear(directory, error);
+  return sh_bad_input(error,
+                      "%s already holds results: replace them with --overwrite, or choose another "
+                      "directory with -o",
+                      directory);
+}
+
+static void print_json(FILE *file, const void *summary) {
+  (void)json_dumpf(summary, file, JSON_INDENT(2));
+  (void)fputc('\n', file);
+}
+
+static ShStatus write_texts(const char *directory, const ShMode *mode, const json_t *summary,
+                            ShError *error) {
+  SH_TRY(sh_xdmf_write(&mode->model->base, directory, 1, (double[]){0}, error));
+  char *input = sh_params_to_ini(mode->params);
+  if (!input) return sh_fail(error, "out of memory for %s", SH_FILE_INPUT);
+  const ShStatus status = sh_directory_write(directory, SH_FILE_INPUT, input, error);
+  free(input);
+  SH_TRY(status);
+  return sh_directory_print(directory, SH_FILE_SUMMARY, print_json, summary, error);
+}
+
+static ShStatus write_files(const ShInvocation *invocation, const ShMode *mode,
+                            const json_t *summary, ShError *error) {
+  MPI_Comm comm = invocation->comm;
+  const char *directory = invocation->options[OUTPUT];
+  const bool root = sh_comm_rank(comm) == 0;
+  ShLock *lock = NULL;
+  ShStatus status = sh_agree(comm, root ? claim_directory(invocation, &lock, error) : SH_OK, error);
+  if (status == SH_OK) status = sh_snapshot_write(&mode->model->base, directory, 0, error);
+  if (status == SH_OK && root) status = write_texts(directory, mode, summary, error);
+  sh_lock_release(lock);
+  return sh_agree(comm, status, error);
+}
+
 static ShStatus report(const ShInvocation *invocation, const ShMode *mode, ShError *error) {
+  const char *directory = invocation->options[OUTPUT];
   json_t *summary = summarize(mode, sh_comm_size(invocation->comm));
-  (void)error;
-  sh_cli_print_json(invocation, summary);
-  print_mode(invocation, mode);
-  sh_cli_print_lab(invocation, summary);
+  const ShStatus status = directory ? write_files(invocation, mode, summary, error) : SH_OK;
+  if (status == SH_OK) {
+    sh_cli_print_json(invocation, summary);
+    print_mode(invocation, mode);
+    sh_cli_print_lab(invocation, summary);
+    if (directory) sh_cli_print(invocation, "output          %s\n", directory);
+  }
   json_decref(summary);
-  return SH_OK;
+  return status;
 }
 
 static ShStatus execute(const ShInvocation *invocation, ShError *error) {
@@ -79,4 +131,6 @@ const ShCommand sh_modes_command = {
     .help = "find the slowest odd mode of the diffusion equation, and its variational bound",
     .files = {"INPUT"},
     .takes_keys = true,
+    .options = {[OUTPUT] = {"--output", "-o", "DIR", "write the mode's fields and summary there"},
+                [OVERWRITE] = {"--overwrite", NULL, NULL, "replace the results that DIR holds"}},
     .execute = execute};

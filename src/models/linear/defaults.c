@@ -15,6 +15,9 @@ static const double cloud_depth = 16;
  * away changes the rate by about the inverse cube of it. */
 static const double tail_radii = 100;
 
+/* The part of a stretched axis that is nearly uniform, in cloud radii. */
+static const double core_share = 0.3;
+
 typedef struct {
   double depth;     /* V / T at the end of the cloud */
   double sharpness; /* of its edge, over a classical cloud's */
@@ -86,6 +89,15 @@ static double finest_scale(const ShParams *params, int axis, double extent) {
   return fmin(scale, extent / 4);
 }
 
+/* Only the tail of diffusion needs a stretched grid. Along the cloud's long axis its slowest mode
+ * is narrow, about the geometric mean of the two radii, and the uniform core follows that. */
+static double default_stretch(const ShParams *params, Outline outline, int axis, double extent) {
+  const double size = sh_cloud_radius(params, axis) * sqrt(outline.depth) / 5;
+  if (params->model.kind != SH_MODEL_DIFFUSION || !(extent > 10 * size)) return 0;
+  const double aspect = axis == SH_Z ? params->trap.lambda : 1 / params->trap.lambda;
+  return asinh(extent / (size * fmin(core_share, sqrt(aspect))));
+}
+
 static void choose_axis(ShParams *params, Outline outline, int axis) {
   const int key = sh_folded_key_index(params, axis);
   const bool volume = params->grid.geometry == SH_CARTESIAN;
@@ -94,15 +106,15 @@ static void choose_axis(ShParams *params, Outline outline, int axis) {
     params->grid.extent.item[key] = default_extent(params, outline, axis);
   double extent = params->grid.extent.item[key];
   if (axis != SH_Z) extent = fmin(extent, sh_folded_wall(params));
-  const double scale = finest_scale(params, axis, extent);
-  if (params->linear.stretch.count == 0) {
-    const double core = sh_cloud_radius(params, axis) * sqrt(outline.depth) / 5;
-    params->linear.stretch.item[key] = diffusive && extent > 10 * core ? asinh(extent / core) : 0;
-  }
+  double scale = finest_scale(params, axis, extent);
+  if (params->linear.stretch.count == 0)
+    params->linear.stretch.item[key] = default_stretch(params, outline, axis, extent);
   if (params->grid.cells.count > 0) return;
   const double stretch = params->linear.stretch.item[key];
   const double inner = stretch > 0 ? extent * stretch / sinh(stretch) : extent;
-  const double resolution = volume ? volume_resolution : plane_resolution * (diffusive ? 1.5 : 1);
+  /* Beyond its core, a stretched cell is as wide as its distance over the resolution. */
+  if (stretch > 0) scale = fmin(scale, extent / sinh(stretch));
+  const double resolution = volume ? volume_resolution : plane_resolution * (diffusive ? 1.75 : 1);
   /* Rounded coarsely, so that the grid seldom jumps while `infer` varies D. */
   const double half = 4 * round(resolution * fmin(outline.sharpness, 2) * inner / scale / 4);
   const double cells = fmin(fmax(half, 4), volume ? most_volume_cells : most_plane_cells);
