@@ -4,7 +4,8 @@
 .SUFFIXES:
 MAKEFLAGS += --no-print-directory
 
-BUILD ?= build
+# Not taken from the environment, where conda's compilers set it to something else.
+BUILD := build
 CFLAGS ?= -O2 -g1
 ifeq ($(origin CC),default)
 CC := mpicc

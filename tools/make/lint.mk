@@ -41,3 +41,16 @@ lint-shell: packages
 
 format: packages ## lay out the C sources with clang-format; FILES=... picks some
 	$(Q)$(if $(LINT_C),clang-format -i $(LINT_C))
+
+# Compiles for ARM without linking, against this machine's library headers. Its PETSc was configured
+# for x86 and asks for x86 intrinsics, which are answered with empty headers.
+.PHONY: lint-arm objects
+objects: $(CLI_OBJECTS) $(LIB_OBJECTS)
+
+NEEDS_lint-arm := build arm
+lint-arm: $(BUILD)/libraries ## compile every source for 64-bit ARM
+	@mkdir -p $(BUILD)/arm/generated
+	@cd $(BUILD)/arm/generated && touch -a xmmintrin.h immintrin.h
+	$(Q)$(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc WERROR=1 \
+	  DEP_CFLAGS='$(DEP_CFLAGS) $(MPI_CFLAGS) -idirafter /usr/include/$(MACHINE) -idirafter /usr/include' \
+	  -o $(BUILD)/arm/libraries objects

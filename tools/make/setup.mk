@@ -18,7 +18,7 @@ NEEDS_setup := build plot unit test lint
 setup: packages ## install what is missing to build, plot, test and lint
 
 packages:
-	$(Q)$(TOOLCHAIN) tools/make/ensure-packages $(NEEDED)
+	$(Q)$(TOOLCHAIN) BUILD=$(BUILD) tools/make/ensure-packages $(NEEDED)
 
 $(BUILD)/libraries: packages
 	@mkdir -p $(@D)

@@ -1,7 +1,7 @@
 # tests/unit/*.c are Criterion suites, and tests/programs/*.c are programs that tests/system drives.
 UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
-SYSTEM_UNDER_TEST := $(BUILD)/spinhydro $(TEST_PROGRAMS)
+SYSTEM_UNDER_TEST := all $(TEST_PROGRAMS)
 
 criterion = $(shell $(TOOLCHAIN) tools/make/find-libraries --$(1) criterion 2>/dev/null)
 $(UNIT_OBJECTS): private SH_CFLAGS += $(call criterion,cflags)
@@ -17,7 +17,7 @@ PYTEST = SPINHYDRO_BUILD=$(call quote,$(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLA
 PYTEST_SYSTEM = $(PYTEST) -n $(JOBS) --dist loadfile tests/system
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-unit test-system test-long test-sanitize
+.PHONY: test test-unit test-system test-long test-slurm test-sanitize
 NEEDS_test := build unit plot test
 test: $(BUILD)/unit_tests $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
 	$(BUILD)/unit_tests
@@ -34,6 +34,10 @@ test-system: $(SYSTEM_UNDER_TEST) ## run the program's tests alone; PYTEST_FLAGS
 NEEDS_test-long := build plot test long
 test-long: $(SYSTEM_UNDER_TEST) ## run the slow tests, which `make test` leaves out
 	$(PYTEST_SYSTEM) -m slow
+
+NEEDS_test-slurm := build plot test slurm
+test-slurm: all ## run the jobs on a private Slurm, which it starts and stops
+	$(PYTEST) -v tests/slurm
 
 NEEDS_test-sanitize := build unit
 test-sanitize: packages ## run the unit tests under AddressSanitizer and UBSan
