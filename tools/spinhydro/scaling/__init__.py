@@ -1,0 +1,1 @@
+"""Strong and weak scaling series, and their projection to a large machine."""
