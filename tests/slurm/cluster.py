@@ -1,0 +1,144 @@
+"""A private single-node Slurm, with its own key, ports and folders, that listens on loopback."""
+import getpass
+import os
+import re
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager, suppress
+
+from harness import ENVIRONMENT
+
+CONFIGURATION = """\
+ClusterName=spinhydro
+SlurmctldHost={host}({address})
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser={user}
+SlurmdUser={user}
+AuthInfo=socket={home}/munge.socket
+StateSaveLocation={home}/state
+SlurmdSpoolDir={home}/spool
+SlurmctldPidFile={home}/slurmctld.pid
+SlurmdPidFile={home}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SlurmdParameters=config_overrides
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+MailProg=/bin/true
+KillWait=10
+MinJobAge=3600
+NodeName=node NodeHostname={host} NodeAddr={address} CPUs=4
+PartitionName=main Nodes=node Default=YES MaxTime=INFINITE PriorityTier=1
+PartitionName=urgent Nodes=node MaxTime=INFINITE PriorityTier=2
+"""
+
+
+def wait_for(condition, what, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return value
+
+
+def free_ports(count):
+    with ExitStack() as stack:
+        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+                for _ in range(count)]
+
+
+def loopback_identity():
+    """A host name, its loopback address, and a prefix that runs a daemon under that name.
+
+    Slurm's daemons listen at the address of the host's name. Where that is not loopback, as in
+    many containers, they get a name of their own.
+    """
+    with suppress(OSError):
+        address = socket.gethostbyname(socket.gethostname())
+        if address.startswith("127."):
+            return socket.gethostname().split(".")[0], address, []
+    rename = ["unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "sh"]
+    assert subprocess.run([*rename, "true"]).returncode == 0, \
+        "this host's name does not resolve to loopback, and `unshare --uts` is not allowed"
+    return "localhost", "127.0.0.1", rename
+
+
+class Cluster:
+    def __init__(self, home):
+        self.home = home
+        self.ports = free_ports(2)
+        self.host, self.address, self.prefix = loopback_identity()
+        # Nothing may lead these tests to a real cluster.
+        self.environment = {name: value for name, value in ENVIRONMENT.items()
+                            if not name.startswith(("SLURM_", "SBATCH_", "SPINHYDRO_SITE"))}
+        self.environment["SLURM_CONF"] = str(home / "slurm.conf")
+
+    def call(self, *command, env=None, cwd=None, check=True):
+        done = subprocess.run(list(map(str, command)), env={**self.environment, **(env or {})},
+                              cwd=cwd, capture_output=True, text=True, timeout=120,
+                              stdin=subprocess.DEVNULL)
+        assert done.returncode == 0 or not check, done.stderr
+        return done.stdout.strip()
+
+    def field(self, job, name):
+        return re.search(rf"\b{name}=(\S*)", self.call("scontrol", "show", "job", job))[1]
+
+    def wait_until_ended(self, job):
+        wait_for(lambda: not self.call("squeue", "--noheader", "--jobs", job), f"job {job}")
+
+    def release(self, job):
+        """Slurm starts a requeued job by itself, but only after a pause."""
+        self.call("scontrol", "update", f"JobId={job}", "StartTime=now")
+
+    def cancel_all(self):
+        self.call("scancel", "--me")
+        wait_for(lambda: not self.call("squeue", "--noheader"), "the queue to empty")
+
+    @contextmanager
+    def daemon(self, name, *arguments):
+        program = shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin")
+        with open(self.home / f"{name}.out", "w") as log:
+            process = subprocess.Popen([*self.prefix, program, *arguments], env=self.environment,
+                                       cwd=self.home, stdin=subprocess.DEVNULL, stdout=log,
+                                       stderr=log)
+        try:
+            yield
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+    def configure(self):
+        key = self.home / "munge.key"
+        key.touch(0o600)
+        key.write_bytes(os.urandom(128))
+        for folder in "state", "spool":
+            (self.home / folder).mkdir()
+        (self.home / "slurm.conf").write_text(CONFIGURATION.format(
+            home=self.home, ports=self.ports, user=getpass.getuser(), host=self.host,
+            address=self.address))
+
+    @contextmanager
+    def running(self):
+        self.configure()
+        files = [f"--{option}={self.home}/munge.{suffix}" for option, suffix in
+                 [("key-file", "key"), ("socket", "socket"), ("pid-file", "pid"),
+                  ("seed-file", "seed")]]
+        with ExitStack() as stack:
+            stack.enter_context(self.daemon("munged", "--foreground", "--force", *files))
+            wait_for((self.home / "munge.socket").exists, "munged", 30)
+            stack.enter_context(self.daemon("slurmctld", "-D"))
+            stack.enter_context(self.daemon("slurmd", "-D", "-N", "node"))
+            wait_for(lambda: self.call("sinfo", "-h", "-o", "%t", check=False) == "idle",
+                     f"the node, whose logs are in {self.home}", 60)
+            stack.callback(self.cancel_all)
+            yield self
