@@ -73,4 +73,7 @@ void SH_SIMD(sh_remap_density)(const ShRemap *remap, const ShVec *shift, ShVec *
 /* Then takes a quantity per unit mass from the moved cells to the grid, in place. */
 void SH_SIMD(sh_remap_carried)(const ShRemap *remap, ShVec *a);
 
+/* The same, and notes the mean of what crossed each of the faces 0 to cells. */
+void SH_SIMD(sh_remap_carried_noting)(const ShRemap *remap, ShVec *a, ShVec *crossed);
+
 #endif

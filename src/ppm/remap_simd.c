@@ -54,21 +54,31 @@ void SH_SIMD(sh_remap_density)(const ShRemap *shared, const ShVec *shift, ShVec 
   }
 }
 
-void SH_SIMD(sh_remap_carried)(const ShRemap *shared, ShVec *a) {
+SH_INLINE void carry(const ShRemap *shared, ShVec *a, ShVec *crossed, bool noting) {
   const ShRemap remap = *shared;
   ShStencil stencil = sh_stencil_start(a, remap.duct, -1);
   const ShParabola outside = sh_parabola_next(&stencil, a, remap.duct, -1, false);
   ShParabola cell = sh_parabola_next(&stencil, a, remap.duct, 0, false);
   ShVec low = crossing(outside, cell, remap.near[0], remap.far[0]);
+  if (noting) crossed[0] = low;
   const ShUpcoming run = sh_upcoming_take(remap.upcoming);
   for (int i = 0; i < remap.cells; i++) {
     sh_upcoming_prefetch(&run, i);
     const ShParabola above = sh_parabola_next(&stencil, a, remap.duct, i + 1, false);
     const ShVec high = crossing(cell, above, remap.near[i + 1], remap.far[i + 1]);
+    if (noting) crossed[i + 1] = high;
     /* Differences from the mean leave a uniform field exactly as it is. */
     a[i] =
         sh_fma(remap.gain[i], low - cell.mean, sh_fnma(remap.loss[i], high - cell.mean, cell.mean));
     cell = above;
     low = high;
   }
+}
+
+void SH_SIMD(sh_remap_carried)(const ShRemap *remap, ShVec *a) {
+  carry(remap, a, NULL, false);
+}
+
+void SH_SIMD(sh_remap_carried_noting)(const ShRemap *remap, ShVec *a, ShVec *crossed) {
+  carry(remap, a, crossed, true);
 }

@@ -32,7 +32,7 @@ void SH_SIMD(sh_ten_moment_solve_faces)(const ShLine *line, const ShWork *work, 
 /* cells_simd.c: the Lagrangian step of both spins. */
 void SH_SIMD(sh_ten_moment_move_cells)(const ShLine *line, const ShWork *work);
 
-/* return_simd.c: one spin's remap, which conserves energy. */
+/* mixing_simd.c: one spin's remap, which conserves energy. */
 void SH_SIMD(sh_ten_moment_remap)(const ShLine *line, const ShWork *work, int spin);
 
 /* guard_simd.c: keeps the tensors positive definite, in the line's cells and `reach` beyond. */

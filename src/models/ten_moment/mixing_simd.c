@@ -22,28 +22,13 @@ SH_INLINE void add_mixing_heat(const ShSpinLine spin, const ShWork work, ShFrame
   }
 }
 
-static void noting(const ShRemap *r, ShVec *a, ShVec *crossed) {
-  ShStencil stencil = sh_stencil_start(a, r->duct, -1);
-  ShParabola below = sh_parabola_next(&stencil, a, r->duct, -1, false);
-  for (int i = 0; i <= r->cells; i++) {
-    const ShParabola above = sh_parabola_next(&stencil, a, r->duct, i, false);
-    const ShVec near = r->near[i], zero = sh_all(0);
-    crossed[i] =
-        sh_fma(near, sh_if_greater(near, zero, below.rise_high, above.rise_low),
-               sh_fma(r->far[i], sh_if_greater(near, zero, below.rise_low, above.rise_high),
-                      sh_if_greater(near, zero, below.mean, above.mean)));
-    below = above;
-  }
-  SH_SIMD(sh_remap_carried)(r, a);
-}
-
 void SH_SIMD(sh_ten_moment_remap)(const ShLine *line, const ShWork *work, int spin) {
   const ShSpinLine *fields = &line->spin[spin];
   const ShRemap *remap = &work->remap;
   SH_SIMD(sh_remap_density)(remap, work->shift[spin], fields->q);
   for (int a = 0; a < sh_frame_flows(line->frame); a++) {
     for (int i = 0; i < remap->cells; i++) work->moved[a][i] = fields->u[a][i];
-    noting(remap, fields->u[a], work->crossed[a]);
+    SH_SIMD(sh_remap_carried_noting)(remap, fields->u[a], work->crossed[a]);
   }
   for (int c = 0; c < sh_frame_components(line->frame); c++)
     SH_SIMD(sh_remap_carried)(remap, fields->t[c]);
