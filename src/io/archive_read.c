@@ -7,7 +7,7 @@
 typedef struct {
   MPI_Comm comm;
   ShModel *into;
-  hid_t file;
+  ShHdfFile file;
   double *buffer;
 } Reader;
 
@@ -35,7 +35,7 @@ static ShStatus read_blocks(const Reader *reader, hid_t dataset, const ShDataset
 
 static ShStatus read_dataset(const Reader *reader, const ShDataset *entry, ShError *error) {
   const ShPath path = sh_dataset_path(entry);
-  const hid_t dataset = H5Dopen2(reader->file, path.text, H5P_DEFAULT);
+  const hid_t dataset = H5Dopen2(reader->file.id, path.text, H5P_DEFAULT);
   uint64_t sum = 0, stored = 0;
   ShStatus status = read_blocks(reader, dataset, entry, &sum, error);
   const bool has_checksum = sh_hdf_read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &stored);
@@ -54,12 +54,12 @@ ShStatus sh_archive_read(const ShArchive *archive, MPI_Comm comm, ShModel *into,
                          ShError *error) {
   const ShHdfVoice voice = sh_hdf_silence();
   const Reader reader = {comm, into, sh_hdf_open(comm, path, false), sh_archive_buffer(archive)};
-  ShStatus status = reader.file < 0 ? sh_fail(error, "HDF5 cannot open it") : SH_OK;
+  ShStatus status = reader.file.id < 0 ? sh_fail(error, "HDF5 cannot open it") : SH_OK;
   if (!reader.buffer) status = sh_fail(error, "there is no memory to read it");
   status = sh_agree(comm, status, error);
   for (int i = 0; status == SH_OK && i < archive->dataset_count; i++)
     status = read_dataset(&reader, &archive->datasets[i], error);
-  (void)H5Fclose(reader.file);
+  (void)sh_hdf_close(reader.file);
   free(reader.buffer);
   sh_hdf_restore(voice);
   return status;
@@ -103,9 +103,9 @@ static ShStatus read_attributes(ShArchive *archive, hid_t file, ShError *error) 
 
 ShStatus sh_archive_read_attributes(ShArchive *archive, const char *path, ShError *error) {
   const ShHdfVoice voice = sh_hdf_silence();
-  const hid_t file = sh_hdf_open(MPI_COMM_SELF, path, false);
-  const ShStatus status = read_attributes(archive, file, error);
-  (void)H5Fclose(file);
+  const ShHdfFile file = sh_hdf_open(MPI_COMM_SELF, path, false);
+  const ShStatus status = read_attributes(archive, file.id, error);
+  (void)sh_hdf_close(file);
   sh_hdf_restore(voice);
   return status;
 }

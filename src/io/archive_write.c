@@ -1,14 +1,19 @@
-/* Rank 0 lays the file out alone, and then all ranks write their values into it. So nothing that
- * can fail for lack of space happens inside a collective call, where one rank's failure would leave
- * the others waiting. */
+/* HDF5 does not survive a failed write of its own metadata: it crashes at exit, or leaves the other
+ * ranks waiting. So rank 0 lays the file out in memory, and puts that on the disk itself. All ranks
+ * then write their values into it through parallel HDF5, where a failure is only a status. */
 #include "io/archive.h"
 #include "io/checksum.h"
+#include "io/deadline.h"
 #include "io/hdf.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+/* Room for the metadata. What did not fit would lie among the values, and cost memory for them. */
+enum { HEADER_BYTES = 12288, DATASET_BYTES = 512 };
+enum { SECONDS_TO_CLOSE = 30, SECONDS_TO_FAIL = 3 };
 
 typedef struct {
   const ShArchive *archive;
@@ -64,11 +69,11 @@ static bool write_attributes(hid_t file, const ShArchive *archive) {
          sh_hdf_write_attribute(file, "checksum", H5T_NATIVE_UINT64, &checksum);
 }
 
-static ShStatus lay_out(const Writer *writer, ShError *error) {
+/* Returns the size of the whole file, or 0 on failure. */
+static hsize_t draw_up(const Writer *writer, ShHdfImage *image) {
   const ShArchive *archive = writer->archive;
-  (void)unlink(writer->path.text);
-  errno = 0;
-  const hid_t file = sh_hdf_create(writer->path.text);
+  const hid_t file =
+      sh_hdf_create(image, HEADER_BYTES + DATASET_BYTES * (size_t)archive->dataset_count);
   bool good = file >= 0 && write_attributes(file, archive);
   for (int i = 0; good && i < archive->dataset_count; i++) {
     const ShDataset *entry = &archive->datasets[i];
@@ -76,7 +81,32 @@ static ShStatus lay_out(const Writer *writer, ShError *error) {
     good = sh_hdf_write_attribute(dataset, "checksum", H5T_NATIVE_UINT64, &writer->checksums[i]);
     good = H5Dclose(dataset) >= 0 && good;
   }
-  return written(writer, H5Fclose(file) >= 0 && good, error);
+  hsize_t size = 0;
+  good = H5Fget_filesize(file, &size) >= 0 && good;
+  return H5Fclose(file) >= 0 && good ? size : 0;
+}
+
+static ShStatus save_image(const Writer *writer, const ShHdfImage *image, hsize_t size,
+                           ShError *error) {
+  (void)unlink(writer->path.text);
+  FILE *file = fopen(writer->path.text, "wx");
+  if (!file) return sh_fail_errno(error, "write", writer->name.text);
+  const ShStatus status = written(writer,
+                                  fwrite(image->bytes, image->size, 1, file) == 1 &&
+                                      ftruncate(fileno(file), (off_t)size) == 0,
+                                  error);
+  ShError later;
+  const ShStatus closed = sh_file_close(file, writer->name.text, false, status ? &later : error);
+  return status != SH_OK ? status : closed;
+}
+
+static ShStatus lay_out(const Writer *writer, ShError *error) {
+  ShHdfImage image = {0};
+  const hsize_t size = draw_up(writer, &image);
+  const ShStatus status = size ? save_image(writer, &image, size, error)
+                               : sh_fail(error, "HDF5 cannot lay out %s", writer->name.text);
+  free(image.bytes);
+  return status;
 }
 
 static bool write_dataset(const Writer *writer, hid_t file, const ShDataset *entry) {
@@ -96,17 +126,36 @@ static bool sync_file(const char *path) {
   return close(descriptor) == 0 && synced;
 }
 
+/* Closing rewrites the file's first bytes in place, which even a full disk allows. If that fails,
+ * HDF5 never returns on several ranks, and is beyond repair on one. The ranks come here together
+ * and with their values on the disk, so there is nothing else to wait for. */
+static void close_or_exit(const Writer *writer, ShHdfFile file, const ShError *failure) {
+  ShError reason;
+  sh_error_format(&reason, "cannot write %s: HDF5 could not close it", writer->name.text);
+  ShDeadline deadline = {.seconds = (failure ? SECONDS_TO_FAIL : SECONDS_TO_CLOSE) +
+                                    (writer->root ? 0 : 2),
+                         .message = writer->root ? (failure ? failure : &reason)->message : NULL};
+  sh_deadline_set(&deadline);
+  int closed = sh_hdf_close(file) || file.id < 0;
+  MPI_Allreduce(MPI_IN_PLACE, &closed, 1, MPI_INT, MPI_LAND, writer->model->comm);
+  if (!closed && !writer->root) (void)sleep(1); /* the launcher must not cut off the message */
+  if (!closed) sh_deadline_expire(&deadline);
+  sh_deadline_lift(&deadline);
+}
+
 static ShStatus fill(const Writer *writer, ShError *error) {
-  const hid_t file = sh_hdf_open(writer->model->comm, writer->path.text, true);
-  ShStatus status = written(writer, file >= 0, error);
-  for (int i = 0; i < writer->archive->dataset_count; i++) {
-    errno = 0;
-    const bool good = write_dataset(writer, file, &writer->archive->datasets[i]);
-    if (status == SH_OK) status = written(writer, good, error);
-  }
   errno = 0;
-  const bool closed = H5Fclose(file) >= 0;
-  return status != SH_OK ? status : written(writer, closed && sync_file(writer->path.text), error);
+  const ShHdfFile file = sh_hdf_open(writer->model->comm, writer->path.text, true);
+  ShStatus status = written(writer, file.id >= 0, error);
+  for (int i = 0; status == SH_OK && i < writer->archive->dataset_count; i++) {
+    errno = 0;
+    status = written(writer, write_dataset(writer, file.id, &writer->archive->datasets[i]), error);
+  }
+  if (status == SH_OK) status = written(writer, sync_file(writer->path.text), error);
+  status = sh_agree(writer->model->comm, status, error);
+  close_or_exit(writer, file, status == SH_OK ? NULL : error);
+  return status == SH_OK && writer->root ? written(writer, sync_file(writer->path.text), error)
+                                         : status;
 }
 
 static ShStatus write_file(Writer *writer, ShError *error) {

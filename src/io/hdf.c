@@ -1,12 +1,15 @@
 #include "io/hdf.h"
 
 #include "io/checksum.h"
+#include "io/directory.h"
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* MPI-IO counts bytes in an int. */
 static const size_t most_items_at_once = (size_t)1 << 27U;
-static const size_t longest_text = (size_t)1 << 20U;
+static const size_t longest_text = (size_t)1 << 20U, longest_plain_path = 200;
 
 ShHdfVoice sh_hdf_silence(void) {
   ShHdfVoice voice = {0};
@@ -27,24 +30,77 @@ static hid_t access_list(MPI_Comm comm) {
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   (void)H5Pset_file_locking(list, false, true);
 #endif
+  (void)H5Pset_sieve_buf_size(list, 0); /* or a small write would fail only at the close */
   if (sh_comm_size(comm) > 1) (void)H5Pset_fapl_mpio(list, comm, MPI_INFO_NULL);
   return list;
 }
 
-hid_t sh_hdf_create(const char *path) {
+static void *resize_image(void *bytes, size_t size, H5FD_file_image_op_t reason, void *context) {
+  (void)reason;
+  ShHdfImage *image = context;
+  void *resized = realloc(bytes, size);
+  if (resized) *image = (ShHdfImage){resized, size};
+  return resized;
+}
+
+static herr_t keep_image(void *bytes, H5FD_file_image_op_t reason, void *context) {
+  (void)bytes, (void)reason, (void)context;
+  return 0;
+}
+
+static void *share_context(void *context) {
+  return context;
+}
+
+static herr_t keep_context(void *context) {
+  (void)context;
+  return 0;
+}
+
+hid_t sh_hdf_create(ShHdfImage *image, size_t metadata_bytes) {
+  H5FD_file_image_callbacks_t callbacks = {.image_realloc = resize_image,
+                                           .image_free = keep_image,
+                                           .udata_copy = share_context,
+                                           .udata_free = keep_context,
+                                           .udata = image};
   const hid_t access = access_list(MPI_COMM_SELF), creation = H5Pcreate(H5P_FILE_CREATE);
+  (void)H5Pset_fapl_core(access, 1, false);
+  (void)H5Pset_file_image_callbacks(access, &callbacks);
+  (void)H5Pset_meta_block_size(access, metadata_bytes);
+  (void)H5Pset_small_data_block_size(access, 0);
   (void)H5Pset_obj_track_times(creation, false);
-  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+  /* HDF5 first tries to open the name, and reads whatever it finds. This one cannot exist. */
+  const hid_t file = H5Fcreate("/dev/null/image", H5F_ACC_TRUNC, creation, access);
   (void)H5Pclose(creation);
   (void)H5Pclose(access);
   return file;
 }
 
-hid_t sh_hdf_open(MPI_Comm comm, const char *path, bool writable) {
+/* Open MPI 4.1 overruns a buffer on a path of about 250 bytes, and ROMIO takes what precedes a
+ * colon for a kind of file system. Such a path is reached through a descriptor of its directory. */
+static int shorten_path(const char *path, ShPath *alias) {
+  *alias = sh_path("", "%s", path);
+  const char *name = strrchr(path, '/');
+  if (!name || (strlen(path) < longest_plain_path && !strchr(path, ':'))) return -1;
+  const int directory = open(sh_path("", "%.*s/", (int)(name - path), path).text, O_RDONLY);
+  const ShPath shorter = sh_path("", "/proc/self/fd/%d%s", directory, name);
+  if (sh_path_exists(shorter.text)) *alias = shorter;
+  return directory;
+}
+
+ShHdfFile sh_hdf_open(MPI_Comm comm, const char *path, bool writable) {
+  ShPath alias;
+  const int directory = shorten_path(path, &alias);
   const hid_t access = access_list(comm);
-  const hid_t file = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
+  const hid_t file = H5Fopen(alias.text, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
   (void)H5Pclose(access);
-  return file;
+  return (ShHdfFile){file, directory};
+}
+
+bool sh_hdf_close(ShHdfFile file) {
+  const bool closed = H5Fclose(file.id) >= 0;
+  if (file.directory >= 0) (void)close(file.directory);
+  return closed;
 }
 
 bool sh_hdf_write_attribute(hid_t object, const char *name, hid_t type, const void *value) {

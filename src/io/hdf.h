@@ -15,11 +15,23 @@ typedef struct {
 ShHdfVoice sh_hdf_silence(void);
 void sh_hdf_restore(ShHdfVoice voice);
 
-/* By one rank. */
-hid_t sh_hdf_create(const char *path);
+typedef struct {
+  void *bytes;
+  size_t size;
+} ShHdfImage;
+
+/* By one rank. A file in memory, with its metadata first. Once it is closed, `image` holds the file
+ * up to the last byte written, and the caller frees that. */
+hid_t sh_hdf_create(ShHdfImage *image, size_t metadata_bytes);
+
+typedef struct {
+  hid_t id;
+  int directory; /* a descriptor that the file's name needs, or -1 */
+} ShHdfFile;
 
 /* Collective. */
-hid_t sh_hdf_open(MPI_Comm comm, const char *path, bool writable);
+ShHdfFile sh_hdf_open(MPI_Comm comm, const char *path, bool writable);
+bool sh_hdf_close(ShHdfFile file);
 
 bool sh_hdf_write_attribute(hid_t object, const char *name, hid_t type, const void *value);
 bool sh_hdf_read_attribute(hid_t object, const char *name, hid_t type, void *value);

@@ -18,46 +18,36 @@ typedef struct {
   const double *times;
 } Series;
 
-static void print_data(FILE *file, const char *dimensions, int number, const char *dataset) {
+static void print_data(FILE *file, int dimensions, const long long *shape, int number,
+                       const char *dataset) {
+  (void)fputs("    <DataItem Dimensions=\"", file);
+  for (int d = 0; d < dimensions; d++) (void)fprintf(file, "%s%lld", d ? " " : "", shape[d]);
   (void)fprintf(file,
-                "    <DataItem Dimensions=\"%s\" NumberType=\"Float\" Precision=\"8\" "
-                "Format=\"HDF\">" SH_FILE_SNAPSHOT ":/%s</DataItem>\n",
-                dimensions, number, dataset);
-}
-
-static void print_faces(FILE *file, const ShMesh *mesh, int number, int axis) {
-  char count[24];
-  (void)snprintf(count, sizeof count, "%lld", mesh->cells[axis] + 1);
-  print_data(file, count, number, sh_mesh_faces_name(mesh, axis));
+                "\" NumberType=\"Float\" Precision=\"8\" Format=\"HDF\">" SH_FILE_SNAPSHOT
+                ":/%s</DataItem>\n",
+                number, dataset);
 }
 
 /* A cylinder's half-plane is drawn with rho along x, and z along y. */
 static void print_mesh(FILE *file, const ShMesh *mesh, int number) {
-  const long long *cells = mesh->cells;
   const bool flat = sh_mesh_is_cylindrical(mesh);
-  (void)fprintf(file, "  <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%lld %lld %lld\"/>\n",
-                flat ? 1 : cells[SH_Z] + 1, cells[flat ? SH_Z : SH_Y] + 1, cells[SH_X] + 1);
-  (void)fputs("  <Geometry GeometryType=\"VXVYVZ\">\n", file);
+  (void)fprintf(file, "  <Topology TopologyType=\"%dDRectMesh\" Dimensions=\"", flat ? 2 : 3);
+  for (int axis = SH_Z; axis >= SH_X; axis--)
+    if (mesh->faces[axis])
+      (void)fprintf(file, "%lld%s", mesh->cells[axis] + 1, axis == SH_X ? "\"/>\n" : " ");
+  (void)fprintf(file, "  <Geometry GeometryType=\"%s\">\n", flat ? "VXVY" : "VXVYVZ");
   for (int axis = 0; axis < SH_AXES; axis++)
-    if (mesh->faces[axis]) print_faces(file, mesh, number, axis);
-  if (flat) (void)fputs("    <DataItem Dimensions=\"1\" Format=\"XML\">0</DataItem>\n", file);
+    if (mesh->faces[axis])
+      print_data(file, 1, &(long long){mesh->cells[axis] + 1}, number,
+                 sh_mesh_faces_name(mesh, axis));
   (void)fputs("  </Geometry>\n", file);
 }
 
 static void print_field(FILE *file, const ShMesh *mesh, const ShArray *field, int number) {
-  const bool flat = sh_mesh_is_cylindrical(mesh);
-  const bool scalar = field->dimensions == (flat ? 2 : 3);
-  char dimensions[128];
-  int used = snprintf(dimensions, sizeof dimensions, "%s", flat ? "1 " : "");
-  for (int d = 0; d < field->dimensions; d++)
-    used += snprintf(dimensions + used, sizeof dimensions - (size_t)used, "%s%lld", d ? " " : "",
-                     field->shape[d]);
-  const char *type = scalar                                     ? "Scalar"
-                     : field->shape[field->dimensions - 1] <= 3 ? "Vector"
-                                                                : "Matrix";
+  const bool scalar = field->dimensions == (sh_mesh_is_cylindrical(mesh) ? 2 : 3);
   (void)fprintf(file, "  <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Cell\">\n",
-                field->name, type);
-  print_data(file, dimensions, number, field->name);
+                field->name, scalar ? "Scalar" : "Vector");
+  print_data(file, field->dimensions, field->shape, number, field->name);
   (void)fputs("  </Attribute>\n", file);
 }
 
