@@ -48,6 +48,9 @@ static ShStatus check_widths(const ShTable *table, const ShReporter *reporter, S
   if (layout->misfit)
     sh_warn(reporter, "%s:%d: taken as a title, because it has %d words and the rows %d cells",
             table->path, layout->misfit->line, layout->misfit->filled, layout->width);
+  if (layout->skipped)
+    sh_warn(reporter, "%s:%d: left out the numbers from here to line %d, where the table starts",
+            table->path, layout->skipped->line, table->rows.row[layout->first].line);
   for (size_t i = layout->first; i < table->rows.count; i++) {
     const ShRow *row = &table->rows.row[i];
     if (row->comment || row->filled <= layout->width) continue;

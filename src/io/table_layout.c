@@ -126,6 +126,23 @@ static void start_without_header(const ShRows *rows, size_t full, int typical, S
     layout->misfit = above;
 }
 
+/* The first row above `below` that is several numbers and nothing else, or `below`. */
+static size_t first_bare_row(const ShRows *rows, size_t below) {
+  size_t i = 0;
+  while (i < below && (rows->row[i].filled < 2 || count_numbers(rows, i) < rows->row[i].filled))
+    i++;
+  return i;
+}
+
+/* In a short table one row with too many cells outvotes the others, but not under their header. */
+static void try_narrower_rows(const ShRows *rows, size_t full, ShLayout *layout) {
+  const size_t bare = first_bare_row(rows, full);
+  if (bare == full) return;
+  ShLayout narrow = {.width = rows->row[bare].filled};
+  collect_headers(rows, bare, narrow.width, false, &narrow);
+  if (narrow.header_count > 0) *layout = narrow;
+}
+
 bool sh_layout_find(const ShRows *rows, ShLayout *layout) {
   const size_t end = sample_end(rows);
   const int typical = typical_numbers(rows, end);
@@ -135,12 +152,20 @@ bool sh_layout_find(const ShRows *rows, ShLayout *layout) {
   size_t full = 0;
   while (count_numbers(rows, full) < typical || rows->row[full].filled < layout->width) full++;
   collect_headers(rows, full, typical, false, layout);
+  if (layout->header_count == 0) try_narrower_rows(rows, full, layout);
   if (layout->header_count == 0) {
     start_without_header(rows, full, typical, layout);
     if (!layout->misfit) collect_headers(rows, layout->first, typical, true, layout);
   }
   if (layout->header_count > 0) adopt_headers(rows, layout);
+  const size_t bare = first_bare_row(rows, layout->first);
+  if (bare < layout->first) layout->skipped = &rows->row[bare];
   return true;
+}
+
+/* The first word of a line such as "atoms: 2e5". */
+static bool is_setting(const char *cell) {
+  return *cell && strchr(":=", cell[strlen(cell) - 1]);
 }
 
 /* The rows that this split explains, counted fourfold if a header of that width agrees. */
@@ -151,7 +176,7 @@ static double score_split(const ShRows *rows) {
   for (size_t i = layout.first; i < rows->count; i++) {
     const ShRow *row = &rows->row[i];
     const Census census = take_census(rows, row);
-    if (row->comment || census.numbers == 0) continue;
+    if (row->comment || census.numbers == 0 || is_setting(rows->pool + row->start)) continue;
     const bool fits =
         rows->separator == ' ' ? row->filled == layout.width : row->filled <= layout.width;
     score += fits && !census.glued ? 1 : 0.1;

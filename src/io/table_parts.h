@@ -39,6 +39,7 @@ typedef struct {
   int header_count;                    /* names may have units below them, and groups above */
   size_t header[SH_TABLE_HEADERS_MAX]; /* rows, the one with the names first */
   const ShRow *misfit;                 /* a would-be header of the wrong width, or NULL */
+  const ShRow *skipped;                /* the first row of bare numbers above the table, or NULL */
 } ShLayout;
 
 struct ShTable {

@@ -72,12 +72,20 @@ static bool convert(const char *encoding, Bytes in, Bytes *out) {
   return whole;
 }
 
+/* glibc takes sequences past U+10FFFF for UTF-8, which nothing else does. */
+static bool exceeds_unicode(Bytes in) {
+  const unsigned char *byte = (const unsigned char *)in.data;
+  for (size_t i = 0; i + 1 < in.size; i++)
+    if (byte[i] > 0xF4 || (byte[i] == 0xF4 && byte[i + 1] >= 0x90)) return true;
+  return false;
+}
+
 /* Numbers are ASCII in every 8-bit code page, so a wrong guess can only misspell a name. */
 static bool decode(Bytes in, Bytes *out) {
   const char *marked = marked_encoding(in);
   if (marked) return convert(marked, in, out);
   if (starts_with(in, "\xEF\xBB\xBF", 3)) in = (Bytes){in.data + 3, in.size - 3};
-  return convert("UTF-8", in, out) || convert("WINDOWS-1252", in, out) ||
+  return (!exceeds_unicode(in) && convert("UTF-8", in, out)) || convert("WINDOWS-1252", in, out) ||
          convert("ISO-8859-1", in, out);
 }
 
