@@ -4,6 +4,10 @@
 # shellcheck source=common.sh
 source "${jobs:?}/common.sh"
 
+# Slurm's warning can come at any moment, and by default it would end this shell.
+warned=''
+trap 'warned=1' USR1
+
 # One task of an array shares its plain number with the whole array.
 job=${SLURM_ARRAY_JOB_ID:-${SLURM_JOB_ID:?submit this with jobs/submit or sbatch}}
 job+=${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
@@ -26,17 +30,17 @@ summary() {
   sed -n "s/^ \{0,2\}\"$1\": *\"\{0,1\}\([^\",]*\).*/\1/p" "$directory/summary.json" 2>/dev/null
 }
 
-checkpoint_identity() { stat -c '%i %y' -- "$directory/checkpoint.h5" 2>/dev/null; }
+identity() { stat -c '%i %y' -- "$directory/$1" 2>/dev/null; }
 
 # Sets `status`, and `terminated` if Slurm is ending the job. A trap runs only while the shell is in
 # `wait`, and interrupts it.
 launch() {
   local pid interrupted=1
   terminated=''
+  trap 'interrupted=1 warned=1; kill -USR1 %% 2>/dev/null' USR1
+  trap 'interrupted=1 terminated=1' TERM
   "${launcher[@]}" "$program" run -o "$directory" --restart "${walltime[@]}" "$@" </dev/null &
   pid=$!
-  trap 'interrupted=1; kill -USR1 "$pid" 2>/dev/null' USR1
-  trap 'interrupted=1 terminated=1' TERM
   while [[ -n $interrupted ]]; do
     interrupted='' status=0
     wait "$pid" || status=$?
@@ -58,12 +62,15 @@ requeue() {
 
 # Only a link that moved the run forward is followed by another, so a fault cannot loop.
 run_link() {
-  local steps checkpoint
+  local steps checkpoint ending
   start_job
   plan_time
-  steps=$(summary steps) checkpoint=$(checkpoint_identity)
+  steps=$(summary steps) checkpoint=$(identity checkpoint.h5) ending=$(identity summary.json)
   say "job $job, link $((${SLURM_RESTART_COUNT:-0} + 1)), in $directory"
   launch "$@"
+  # srun can return 0 when its node fails. A run that stops in good order writes a new summary.
+  [[ $status != 0 || $(summary status) == finished || $(identity summary.json) != "$ending" ]] ||
+    status=1
 
   if ((status == 0)) && [[ $(summary status) == finished ]]; then
     say "finished"
@@ -71,8 +78,10 @@ run_link() {
     give_up "cancelled, or pre-empted and left to Slurm" 143
   elif ((status == 2)); then
     give_up "the input was refused" 2
+  elif [[ -n $warned ]] && ((status == 128 + $(kill -l USR1))); then
+    requeue "warned before the run had started"
   elif ((status != 0)); then
-    [[ $(checkpoint_identity) != "$checkpoint" ]] ||
+    [[ $(identity checkpoint.h5) != "$checkpoint" ]] ||
       give_up "failed with status $status before any new checkpoint" "$status"
     requeue "failed with status $status after a new checkpoint"
   elif [[ $(summary stop_reason) != @(signal|walltime) ]]; then

@@ -18,7 +18,8 @@ SlurmdPort={ports[1]}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser={user}
 SlurmdUser={user}
-AuthInfo=socket={home}/munge.socket
+# A requeued job waits for its credential to expire.
+AuthInfo=socket={home}/munge.socket,cred_expire=10
 StateSaveLocation={home}/state
 SlurmdSpoolDir={home}/spool
 SlurmctldPidFile={home}/slurmctld.pid
@@ -93,9 +94,8 @@ class Cluster:
     def wait_until_ended(self, job):
         wait_for(lambda: not self.call("squeue", "--noheader", "--jobs", job), f"job {job}")
 
-    def release(self, job):
-        """Slurm starts a requeued job by itself, but only after a pause."""
-        self.call("scontrol", "update", f"JobId={job}", "StartTime=now")
+    def is_running_anything(self):
+        return any((self.home / "spool").glob("node_*"))  # a socket for each step
 
     def cancel_all(self):
         self.call("scancel", "--me")

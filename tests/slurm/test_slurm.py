@@ -24,13 +24,21 @@ history_every = 1
 snapshot_every = 20
 checkpoint_every = 7
 """
+# Slurm starts each link by itself. The link then waits here for the test.
+GATE = """load_modules() {
+  touch "link.${SLURM_RESTART_COUNT:-0}"
+  while [[ -e gate.${SLURM_RESTART_COUNT:-0} ]]; do sleep 0.1; done
+}"""
 
 
 class Chain:
-    def __init__(self, slurm, folder, *options):
+    def __init__(self, slurm, folder, *options, requeues=1):
         self.slurm, self.folder = slurm, folder
         self.input, self.output = folder / "my input.ini", folder / "it's a $run"
         self.input.write_text(ENDLESS.format(end=100000))
+        self.requeues, self.gate = requeues, folder / f"gate.{requeues}"
+        self.gate.touch()
+        configure(folder, GATE)
         self.job = submit(slurm, folder, "--ntasks=2", *options, "run", self.input.name,
                           "-o", self.output.name)
 
@@ -45,18 +53,18 @@ class Chain:
         rows = path.read_text().split("\n")[1:-1] if path.exists() else []
         return float(rows[-1].split(",")[0]) if rows else 0
 
-    def wait_until_past(self, time):
-        def past():
-            assert self.slurm.field(self.job, "JobState") != "FAILED", self.log
-            return self.time > time
-        wait_for(past, f"t = {time}")
-
-    def wait_until_requeued(self, times=1):
-        def requeued():
+    def wait_until(self, condition, what):
+        def met():
             state = self.slurm.field(self.job, "JobState")
             assert state not in ("FAILED", "COMPLETED", "TIMEOUT"), self.log
-            return state == "PENDING" and self.slurm.field(self.job, "Restarts") == str(times)
-        wait_for(requeued, "the job to be requeued")
+            return condition()
+        wait_for(met, what)
+
+    def wait_until_past(self, time):
+        self.wait_until(lambda: self.time > time, f"t = {time}")
+
+    def wait_until_requeued(self, times):
+        self.wait_until((self.folder / f"link.{times}").exists, "the job to start again")
 
     def set_end(self):
         self.input.write_text(ENDLESS.format(end=self.time + 30))
@@ -74,8 +82,9 @@ class Chain:
             assert ours and all(ours[key].tobytes() == theirs[key].tobytes() for key in theirs)
 
     def finish(self):
+        self.wait_until_requeued(self.requeues)
         self.set_end()
-        self.slurm.release(self.job)
+        self.gate.unlink()
         self.check_against_unbroken()
 
 
@@ -99,13 +108,11 @@ def test_the_daemons_listen_on_loopback_only(slurm):
 @pytest.mark.parametrize("launcher", ["", "launcher=(mpirun)"], ids=["srun", "mpirun"])
 def test_a_signalled_job_requeues_itself_and_gives_the_unbroken_answer(slurm, tmp_path, launcher):
     configure(tmp_path, launcher)
-    chain = Chain(slurm, tmp_path)
+    chain = Chain(slurm, tmp_path, requeues=2)
     for link in 1, 2:
         chain.wait_until_past(chain.time + 10)
         slurm.call("scancel", "--batch", "--signal=USR1", chain.job)
         chain.wait_until_requeued(link)
-        if link == 1:
-            slurm.release(chain.job)
     chain.finish()
     assert chain.log.count("stopped by signal") == 2
 
@@ -114,27 +121,23 @@ def test_a_job_outlives_its_time_limit(slurm, tmp_path):
     """With no early warning from Slurm, so that the run's own clock must stop it."""
     configure(tmp_path, "margin_seconds=15")
     chain = Chain(slurm, tmp_path, "--time=1", "--signal=B:USR2@0")
-    chain.wait_until_requeued()
-    assert "stopped by walltime" in chain.log
-    slurm.call("scontrol", "update", f"JobId={chain.job}", "TimeLimit=60")
     chain.finish()
+    assert "stopped by walltime" in chain.log
 
 
 def test_a_pre_empted_job_goes_on(slurm, tmp_path):
     chain = Chain(slurm, tmp_path)
     chain.wait_until_past(10)
-    urgent = slurm.call("sbatch", "--parsable", "--partition=urgent", "--ntasks=4", "--wrap=true",
-                        cwd=tmp_path)
-    chain.wait_until_requeued()
-    slurm.wait_until_ended(urgent)
+    slurm.call("sbatch", "--partition=urgent", "--ntasks=4", "--wrap=true", cwd=tmp_path)
     chain.finish()
 
 
 def test_a_job_survives_the_loss_of_its_node(slurm, tmp_path):
     chain = Chain(slurm, tmp_path)
     chain.wait_until_past(10)
+    assert slurm.is_running_anything()
     slurm.call("scontrol", "update", "NodeName=node", "State=DOWN", "Reason=test")
-    chain.wait_until_requeued()
+    wait_for(lambda: not slurm.is_running_anything(), "the node's processes to end")
     slurm.call("scontrol", "update", "NodeName=node", "State=RESUME")
     chain.finish()
 
@@ -147,7 +150,6 @@ def test_a_job_survives_the_death_of_a_rank(slurm, tmp_path):
     chain = Chain(slurm, tmp_path)
     chain.wait_until_past(10)
     os.kill(int((tmp_path / "rank.1").read_text()), signal.SIGKILL)
-    chain.wait_until_requeued()
     chain.finish()
 
 

@@ -51,6 +51,8 @@ def site(tmp_path):
     (ends("stopped", "max_steps"), 0, False),
     (ends("stopped", "walltime", steps=0), 1, False),
     ("exit 1", 1, False),
+    ("exit 0", 1, False),
+    ('touch "$3/checkpoint.h5"', 0, True),
     ('touch "$3/checkpoint.h5"; exit 137', 0, True),
     ('touch "$3/checkpoint.h5"; exit 2', 2, False),
 ])
@@ -72,15 +74,22 @@ def test_requeues_are_capped(site):
 
 
 def test_a_cancelled_job_waits_for_its_checkpoint_and_stays_cancelled(site):
-    site.job(f'sleep 0.3; kill -TERM $PPID; sleep 0.2; {ends("stopped", "signal")}', status=143)
+    site.job(f'kill -TERM $PPID; sleep 0.2; {ends("stopped", "signal")}', status=143)
     assert (site.home / AWKWARD / "summary.json").exists()
     assert site.received("scontrol") is None
 
 
 def test_the_early_warning_is_passed_on(site):
-    site.job(f'trap "warned=1" USR1; sleep 0.3; kill -USR1 $PPID\n'
+    site.job(f'trap "warned=1" USR1; kill -USR1 $PPID\n'
              f'until [[ $warned || $SECONDS -gt 60 ]]; do sleep 0.05; done\n'
              f'[[ $warned ]] && {ends("stopped", "signal")}')
+    assert site.received("scontrol") == ["requeue", "7"]
+
+
+def test_a_warning_before_the_run_can_take_it_does_not_end_the_chain(site):
+    with open(site.home / "site.sh", "a") as settings:
+        print("load_modules() { kill -USR1 $$; }", file=settings)
+    site.job("kill -USR1 $$")
     assert site.received("scontrol") == ["requeue", "7"]
 
 
