@@ -44,13 +44,13 @@ format: packages ## lay out the C sources with clang-format; FILES=... picks som
 
 # Compiles for ARM without linking, against this machine's library headers. Its PETSc was configured
 # for x86 and asks for x86 intrinsics, which are answered with empty headers.
-.PHONY: lint-arm objects
-objects: $(CLI_OBJECTS) $(LIB_OBJECTS)
-
+.PHONY: lint-arm
+ARM_SOURCES = $(if $(filter file,$(origin FILES)),$(SIMD_SOURCES),$(filter $(SOURCES),$(LINT_C)))
 NEEDS_lint-arm := build arm
-lint-arm: $(BUILD)/libraries ## compile every source for 64-bit ARM
+lint-arm: $(BUILD)/libraries ## compile the vector kernels for 64-bit ARM; FILES=src is all
 	@mkdir -p $(BUILD)/arm/generated
 	@cd $(BUILD)/arm/generated && touch -a xmmintrin.h immintrin.h
 	$(Q)$(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc WERROR=1 \
 	  DEP_CFLAGS='$(DEP_CFLAGS) $(MPI_CFLAGS) -idirafter /usr/include/$(MACHINE) -idirafter /usr/include' \
-	  -o $(BUILD)/arm/libraries objects
+	  -o $(BUILD)/arm/libraries \
+	  $(patsubst %_simd.o,%_simd.portable.o,$(ARM_SOURCES:%.c=$(BUILD)/arm/%.o))
