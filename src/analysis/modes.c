@@ -1,5 +1,6 @@
 #include "analysis/modes.h"
 
+#include "models/linear/view.h"
 #include "run/memory.h"
 #include <slepceps.h>
 
@@ -77,23 +78,23 @@ static ShStatus solve_eigenproblem(ShLinearModel *model, double *rate, ShError *
                         "`-- -modes_eps_converged_reason`");
 }
 
+/* Scales the largest polarisation to 1, and makes the mode the model's snapshot. */
 static PetscErrorCode normalise(ShLinearModel *model) {
   const ShLinearSystem *system = &model->system;
   const ShLinearState state = sh_stepper_term(&model->stepper, 0);
-  const double *potential = NULL;
   double peak = 0;
   double dipole = 0;
-  PetscCall(VecGetArrayRead(state.part[SH_SOLVED], &potential));
+  PetscCall(sh_linear_refresh(model));
+  ShLinearView view = sh_view_open(model);
   for (int owned = 0; owned < sh_system_owned(system); owned++)
-    if (model->density[owned] > 0)
-      peak = fmax(peak, fabs(potential[owned]) * model->capacity[owned] / model->density[owned]);
-  PetscCall(VecRestoreArrayRead(state.part[SH_SOLVED], &potential));
+    peak = fmax(peak, fabs(sh_view_polarisation(&view, owned)));
+  sh_view_close(&view);
   MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_DOUBLE, MPI_MAX, system->comm);
   PetscCall(VecDot(state.part[SH_SOLVED], system->moment[SH_MOMENT_DIPOLE], &dipole));
   PetscCall(VecScale(state.part[SH_SOLVED], copysign(1 / peak, dipole)));
   PetscCall(sh_state_complete(system, state));
-  model->base.field_count = SH_LINEAR_FIELDS;
-  return sh_linear_fields_refresh(model);
+  sh_linear_describe_fields(model, true);
+  return sh_linear_refresh(model);
 }
 
 static ShStatus solve_on_grid(MPI_Comm comm, ShMode *mode, ShError *error) {

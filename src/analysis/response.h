@@ -4,7 +4,8 @@
 
 #include <spinhydro/run.h>
 
-/* Collective. The `decay` of sh_run. If the grid is cylindrical and left to the model, it comes
+/* Collective. The `decay` that sh_run would give with model.linear, whatever the keys of time and
+ * output say. If the grid is cylindrical and left to the model, it comes
  * from two coarse grids, extrapolated, which is both quicker and closer to the converged rate. */
 ShStatus sh_response_decay(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
                            ShDecay *decay, ShError *error);

@@ -3,8 +3,11 @@
 #include "physics/start.h"
 
 /* Cells across one cloud radius, or across the blob. A volume cannot afford as many as a plane. */
-static const double plane_resolution = 12, volume_resolution = 5;
+static const double plane_resolution = 12, diffusion_resolution = 16, volume_resolution = 5;
 static const double most_plane_cells = 500, most_volume_cells = 32; /* on half an axis */
+
+/* It halves the error of a trapped volume, whose cost goes as the cells on an axis to the sixth. */
+static const double volume_stretch = 1.5;
 
 static const double box_half_width = 5;
 
@@ -89,11 +92,14 @@ static double finest_scale(const ShParams *params, int axis, double extent) {
   return fmin(scale, extent / 4);
 }
 
-/* Only the tail of diffusion needs a stretched grid. Along the cloud's long axis its slowest mode
- * is narrow, about the geometric mean of the two radii, and the uniform core follows that. */
+/* The tail of diffusion needs a stretched grid. Along the cloud's long axis its slowest mode is
+ * narrow, about the geometric mean of the two radii, and the uniform core follows that. */
 static double default_stretch(const ShParams *params, Outline outline, int axis, double extent) {
   const double size = sh_cloud_radius(params, axis) * sqrt(outline.depth) / 5;
-  if (params->model.kind != SH_MODEL_DIFFUSION || !(extent > 10 * size)) return 0;
+  if (params->model.kind != SH_MODEL_DIFFUSION || !(extent > 10 * size)) {
+    const bool chosen_volume = params->grid.geometry == SH_CARTESIAN && !params->grid.cells.count;
+    return chosen_volume && params->trap.kind != SH_TRAP_NONE ? volume_stretch : 0;
+  }
   const double aspect = axis == SH_Z ? params->trap.lambda : 1 / params->trap.lambda;
   return asinh(extent / (size * fmin(core_share, sqrt(aspect))));
 }
@@ -114,7 +120,8 @@ static void choose_axis(ShParams *params, Outline outline, int axis) {
   const double inner = stretch > 0 ? extent * stretch / sinh(stretch) : extent;
   /* Beyond its core, a stretched cell is as wide as its distance over the resolution. */
   if (stretch > 0) scale = fmin(scale, extent / sinh(stretch));
-  const double resolution = volume ? volume_resolution : plane_resolution * (diffusive ? 1.75 : 1);
+  double resolution = diffusive ? diffusion_resolution : plane_resolution;
+  if (volume) resolution = volume_resolution;
   /* Rounded coarsely, so that the grid seldom jumps while `infer` varies D. */
   const double half = 4 * round(resolution * fmin(outline.sharpness, 2) * inner / scale / 4);
   const double cells = fmin(fmax(half, 4), volume ? most_volume_cells : most_plane_cells);

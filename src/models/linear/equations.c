@@ -5,6 +5,13 @@
  * contrast would only cost digits. */
 static const double largest_contrast = 1e6;
 
+#define ROOT_THIRD 0.57735026918962576
+#define ROOT_SIXTH (ROOT_THIRD * M_SQRT1_2)
+
+const double sh_strain_basis[SH_AXES][SH_AXES] = {{M_SQRT1_2, -M_SQRT1_2, 0},
+                                                  {-ROOT_SIXTH, -ROOT_SIXTH, 2 * ROOT_SIXTH},
+                                                  {ROOT_THIRD, ROOT_THIRD, ROOT_THIRD}};
+
 /* The arrays that are being filled, and the index that is in hand. */
 typedef struct {
   ShLinearSystem *system;
@@ -58,10 +65,6 @@ static void couple_slope(Assembly *work, int row, ShPlace place, int axis, int c
   couple(work, row, beside(place, axis, 1), component, slope);
 }
 
-static double face_area(const Assembly *work, ShPlace face, int axis) {
-  return sh_place_volume(work->mesh, face) / sh_place_length(work->mesh, face, axis);
-}
-
 /* Potential over w in a wave that leaves through an open end. */
 static double sound_speed(const Assembly *work, ShMedium medium) {
   double modulus = medium.density * medium.density / medium.capacity;
@@ -99,7 +102,7 @@ static void add_flux(Assembly *work, int component) {
   double resistance = length / fmin(medium.capacity * medium.diffusion, work->largest_conductivity);
   if (sh_place_is_open(work->mesh, face, axis))
     resistance += sound_speed(work, medium) / medium.density;
-  set_eliminated(work, component, medium, face_area(work, face, axis) / resistance, 0);
+  set_eliminated(work, component, medium, sh_place_area(work->mesh, face, axis) / resistance, 0);
   couple_slope(work, component, face, axis, 0, length);
 }
 
@@ -111,7 +114,7 @@ static void add_velocity(Assembly *work, int component) {
   const double mass = medium.density * sh_place_volume(work->mesh, face);
   double friction = mass * medium.drag;
   if (sh_place_is_open(work->mesh, face, axis))
-    friction += medium.density * face_area(work, face, axis) * sound_speed(work, medium);
+    friction += medium.density * sh_place_area(work->mesh, face, axis) * sound_speed(work, medium);
   set_solved(work, component, medium, mass, friction);
 }
 
@@ -123,37 +126,33 @@ static void add_continuity(Assembly *work, ShMedium medium, double volume) {
       const int axis = work->mesh->swept[component];
       const ShPlace face = beside(work->cell, axis, side);
       couple(work, 0, face, component,
-             (2 * side - 1) * medium_at(work, face).density * face_area(work, face, axis));
+             (2 * side - 1) * medium_at(work, face).density *
+                 sh_place_area(work->mesh, face, axis));
     }
 }
 
-/* The normal strains, in an orthonormal basis of two shears and the compression. On a cylinder the
- * strain along SH_Y is the hoop strain, w_rho / rho. */
+/* On a cylinder the strain along SH_Y is the hoop strain, w_rho / rho. */
 static void add_normal_stresses(Assembly *work, ShMedium medium, double volume) {
-  const double third = 1 / sqrt(3);
-  const double sixth = 1 / sqrt(6);
-  const double basis[SH_AXES][SH_AXES] = {
-      {M_SQRT1_2, -M_SQRT1_2, 0}, {-sixth, -sixth, 2 * sixth}, {third, third, third}};
   const double modulus[SH_AXES] = {2 * medium.pressure, 2 * medium.pressure, 3 * medium.bulk};
   const ShFoldedAxis *first = &work->mesh->axis[SH_X];
   for (int k = 0; k < SH_AXES; k++) {
     set_eliminated(work, 1 + k, medium, modulus[k] * volume, medium.drag);
     for (int component = 0; component < work->mesh->swept_count; component++) {
       const int axis = work->mesh->swept[component];
-      couple_slope(work, 1 + k, work->cell, axis, component, basis[k][axis]);
+      couple_slope(work, 1 + k, work->cell, axis, component, sh_strain_basis[k][axis]);
     }
     for (int side = 0; side < 2 && first->radial && first->swept; side++)
       couple(work, 1 + k, beside(work->cell, SH_X, side), 0,
-             basis[k][SH_Y] / (2 * sh_folded_centre(first, work->cell.index[SH_X])));
+             sh_strain_basis[k][SH_Y] / (2 * sh_folded_centre(first, work->cell.index[SH_X])));
   }
 }
 
 /* Walls and open ends carry no shear stress. */
 static void add_shear_stresses(Assembly *work) {
   const ShFoldedMesh *mesh = work->mesh;
-  int row = 1 + SH_AXES;
   for (int i = 0; i < mesh->swept_count; i++)
-    for (int j = i + 1; j < mesh->swept_count; j++, row++) {
+    for (int j = i + 1; j < mesh->swept_count; j++) {
+      const int row = sh_shear_component(i, j);
       const int a = mesh->swept[i];
       const int b = mesh->swept[j];
       const ShPlace edge = sh_place_toggled(sh_place_toggled(work->cell, a), b);
@@ -181,11 +180,21 @@ static void add_moments(Assembly *work, double capacity) {
     work->moment[SH_MOMENT_SPREAD][at] += capacity * point[a] * point[a];
 }
 
+static void add_totals(Assembly *work, ShMedium medium, double volume) {
+  double *totals = work->system->totals;
+  double point[SH_AXES];
+  sh_place_point(work->mesh, work->cell, point);
+  totals[SH_TOTAL_ATOMS] += medium.density * volume;
+  totals[SH_TOTAL_PRESSURE] += medium.pressure * volume;
+  for (int a = 0; a < SH_AXES; a++)
+    totals[SH_TOTAL_SQUARE + a] += medium.density * volume * point[a] * point[a];
+}
+
 static void add_cell(Assembly *work) {
   if (!sh_place_is_cell(work->mesh, work->cell)) return;
   const ShMedium medium = medium_at(work, work->cell);
   const double volume = sh_place_volume(work->mesh, work->cell);
-  work->system->atoms += medium.density * volume;
+  add_totals(work, medium, volume);
   if (!sh_place_is_free(work->mesh, work->cell)) return;
   add_moments(work, medium.capacity * volume);
   /* With a mass, the vacuum would have slow modes of its own. */
@@ -241,7 +250,7 @@ static ShStatus fill(ShLinearSystem *system, ShError *error) {
 
 ShStatus sh_system_assemble(ShLinearSystem *system, ShError *error) {
   SH_TRY(sh_agree(system->comm, fill(system, error), error));
-  MPI_Allreduce(MPI_IN_PLACE, &system->atoms, 1, MPI_DOUBLE, MPI_SUM, system->comm);
+  MPI_Allreduce(MPI_IN_PLACE, system->totals, SH_TOTALS, MPI_DOUBLE, MPI_SUM, system->comm);
   SH_PETSC(MatAssemblyBegin(system->gradient, MAT_FINAL_ASSEMBLY), error);
   SH_PETSC(MatAssemblyEnd(system->gradient, MAT_FINAL_ASSEMBLY), error);
   return SH_OK;

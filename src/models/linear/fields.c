@@ -1,94 +1,35 @@
-/* The linear models' state for checkpoints, and their fields, unfolded, for snapshots. */
-#include "models/linear/linear.h"
-#include <stdlib.h>
-#include <string.h>
+/* The linear models' fields, unfolded, for snapshots. */
+#include "models/linear/view.h"
 
-/* Linear waves grow as n^(-1/2) on their way out, and Fick's velocity as 1 / n. The top speed
- * leaves out the gas below the first density, and a snapshot has no velocity below the second. */
-static const double speed_density = 1e-6, velocity_density = 1e-30;
+typedef enum { DENSITY, VELOCITY, TENSOR, POLARISATION, CURRENT } Quantity;
 
-/* The solution at the model's time. */
 typedef struct {
-  const ShLinearModel *model;
-  double weights[SH_STEPPER_TERMS];
-  const double *potentials[SH_STEPPER_TERMS], *flows[SH_STEPPER_TERMS];
-} View;
+  const char *name, *cylindrical_name; /* the second only for a tensor, and if a cylinder has it */
+  Quantity quantity;
+  int sign;        /* + for spin up, - for spin down */
+  int row, column; /* of a tensor */
+} Field;
 
-static View open_view(const ShLinearModel *model) {
-  View view = {.model = model};
-  sh_stepper_weights(&model->stepper, model->base.time, view.weights);
-  for (int k = 0; k < SH_STEPPER_TERMS; k++) {
-    (void)VecGetArrayRead(model->stepper.terms[model->system.potential][k], &view.potentials[k]);
-    (void)VecGetArrayRead(model->flows[k], &view.flows[k]);
+#define TENSOR_FIELDS(spin, sign)                                                                  \
+  {"t_xx_" spin, "t_rhorho_" spin, TENSOR, sign, SH_X, SH_X},                                      \
+      {"t_yy_" spin, "t_phiphi_" spin, TENSOR, sign, SH_Y, SH_Y},                                  \
+      {"t_zz_" spin, "t_zz_" spin, TENSOR, sign, SH_Z, SH_Z},                                      \
+      {"t_xz_" spin, "t_rhoz_" spin, TENSOR, sign, SH_X, SH_Z},                                    \
+      {"t_xy_" spin, NULL, TENSOR, sign, SH_X, SH_Y}, {                                            \
+    "t_yz_" spin, NULL, TENSOR, sign, SH_Y, SH_Z                                                   \
   }
-  return view;
-}
 
-static void close_view(View *view) {
-  const ShLinearModel *model = view->model;
-  for (int k = 0; k < SH_STEPPER_TERMS; k++) {
-    (void)VecRestoreArrayRead(model->stepper.terms[model->system.potential][k],
-                              &view->potentials[k]);
-    (void)VecRestoreArrayRead(model->flows[k], &view->flows[k]);
-  }
-}
+static const Field fields[] = {{"n_up", NULL, DENSITY, 1},
+                               {"n_down", NULL, DENSITY, -1},
+                               {"u_up", NULL, VELOCITY, 1},
+                               {"u_down", NULL, VELOCITY, -1},
+                               TENSOR_FIELDS("up", 1),
+                               TENSOR_FIELDS("down", -1),
+                               {"polarisation", NULL, POLARISATION, 1},
+                               {"spin_current", NULL, CURRENT, 1}};
 
-static double combine(const View *view, const double *const *terms, size_t at) {
-  double sum = 0;
-  for (int k = 0; k < SH_STEPPER_TERMS; k++) sum += view->weights[k] * terms[k][at];
-  return sum;
-}
-
-static double polarisation(const View *view, int owned) {
-  const ShLinearModel *model = view->model;
-  const size_t at = (size_t)owned * (size_t)model->system.components[model->system.potential];
-  if (model->density[owned] == 0) return 0;
-  return (model->level + combine(view, view->potentials, at)) * model->capacity[owned] /
-         model->density[owned];
-}
-
-/* w on a face, or for diffusion j_M. */
-static double face_flow(const View *view, ShPlace face, int component) {
-  const ShLinearSystem *system = &view->model->system;
-  const int axis = system->mesh.swept[component];
-  const size_t index = (size_t)sh_system_ghosted(system, face);
-  const double flow =
-      combine(view, view->flows, index * (size_t)system->mesh.swept_count + (size_t)component);
-  if (!system->diffusive || flow == 0) return flow;
-  return flow * sh_place_length(&system->mesh, face, axis) / sh_place_volume(&system->mesh, face);
-}
-
-/* A cell that straddles the mirror has the image of its upper face below it. */
-static double cell_flow(const View *view, int owned, int component) {
-  const ShLinearSystem *system = &view->model->system;
-  const int axis = system->mesh.swept[component];
-  const ShFoldedAxis *along = &system->mesh.axis[axis];
-  const ShPlace lower = sh_place_toggled(sh_system_cell(system, owned), axis);
-  const double upper = face_flow(view, sh_place_moved(lower, axis, 1), component);
-  if (lower.index[axis] == 0 && along->straddles) return along->odd ? upper : 0;
-  return (face_flow(view, lower, component) + upper) / 2;
-}
-
-static double velocity(const View *view, int owned, int component) {
-  const double n = view->model->density[owned];
-  if (n < velocity_density) return 0;
-  return cell_flow(view, owned, component) / (view->model->system.diffusive ? n : 1);
-}
-
-double sh_linear_fields_top_speed(const ShLinearModel *model) {
-  View view = open_view(model);
-  double top = 0;
-  for (int owned = 0; owned < sh_system_owned(&model->system); owned++) {
-    if (model->density[owned] < speed_density) continue;
-    double square = 0;
-    for (int component = 0; component < model->system.mesh.swept_count; component++) {
-      const double w = velocity(&view, owned, component);
-      square += w * w;
-    }
-    if (square > top) top = square;
-  }
-  close_view(&view);
-  return sqrt(top);
+static bool is_vector(const Field *field) {
+  return field->quantity == VELOCITY || field->quantity == CURRENT;
 }
 
 /* The axes that a snapshot has, slowest first. */
@@ -99,38 +40,37 @@ static int snapshot_axes(const ShFoldedMesh *mesh, int axes[SH_AXES]) {
   return count;
 }
 
-static bool is_vector(int field) {
-  return field == SH_LINEAR_U_UP || field == SH_LINEAR_U_DOWN || field == SH_LINEAR_CURRENT;
-}
-
-static double scalar_value(const View *view, int field, int owned, double parity) {
-  const double p = parity * polarisation(view, owned);
-  if (field == SH_LINEAR_POLARISATION) return p;
-  return view->model->density[owned] * (field == SH_LINEAR_N_UP ? 1 + p : 1 - p) / 2;
-}
-
-static double vector_value(const View *view, int field, int owned, int axis) {
-  const ShLinearSystem *system = &view->model->system;
-  for (int component = 0; component < system->mesh.swept_count; component++) {
-    if (system->mesh.swept[component] != axis) continue;
-    if (field == SH_LINEAR_CURRENT)
-      return cell_flow(view, owned, component) *
-             (system->diffusive ? 1 : view->model->density[owned]);
-    return velocity(view, owned, component) * (field == SH_LINEAR_U_UP ? 1 : -1);
+/* `flips` is -1 on the axes along which the cell is the image of the owned one. `axis` picks a
+ * vector's component. */
+static double value_of(const ShLinearView *view, const Field *field, int owned,
+                       const int flips[SH_AXES], int axis) {
+  const ShMedium *medium = &view->model->cells[owned].medium;
+  const int sign = field->sign * (view->model->system.mesh.axis[SH_Z].odd ? flips[SH_Z] : 1);
+  switch (field->quantity) {
+  case DENSITY:
+    return medium->density * (1 + sign * sh_view_polarisation(view, owned)) / 2;
+  case POLARISATION:
+    return sign * sh_view_polarisation(view, owned);
+  case VELOCITY:
+    return sign * flips[axis] * sh_view_velocity(view, owned, axis);
+  case CURRENT:
+    return sign * flips[axis] * sh_view_current(view, owned, axis);
+  default:
+    return (field->row == field->column ? medium->pressure / medium->density : 0) +
+           sign * flips[field->row] * flips[field->column] *
+               sh_view_stress(view, owned, field->row, field->column);
   }
-  return 0;
 }
 
-/* The index that holds a cell of the whole grid, and on which axes the cell is its image. */
-static int fold(const ShLinearSystem *system, const long long whole[SH_AXES],
-                bool mirrored[SH_AXES]) {
+/* The index that holds a cell of the whole grid. */
+static int fold(const ShLinearSystem *system, const long long whole[SH_AXES], int flips[SH_AXES]) {
   const DMDALocalInfo *box = &system->box;
   long long index[SH_AXES];
   for (int a = 0; a < SH_AXES; a++) {
     const ShFoldedAxis *axis = &system->mesh.axis[a];
     const int first = axis->whole_cells - axis->cells;
-    mirrored[a] = whole[a] < first;
-    index[a] = (mirrored[a] ? axis->whole_cells - 1 - whole[a] : whole[a]) - first;
+    flips[a] = whole[a] < first ? -1 : 1;
+    index[a] = (whole[a] < first ? axis->whole_cells - 1 - whole[a] : whole[a]) - first;
   }
   return (int)(((index[SH_Z] - box->zs) * box->ym + index[SH_Y] - box->ys) * box->xm + index[SH_X] -
                box->xs);
@@ -138,27 +78,25 @@ static int fold(const ShLinearSystem *system, const long long whole[SH_AXES],
 
 static void get_field(const ShModel *base, const ShArray *array, int block, void *packed) {
   const ShLinearModel *model = (const ShLinearModel *)base;
+  const Field *field = &fields[array->id];
   const ShBlock *piece = &array->blocks[block];
-  int axes[SH_AXES];
+  int axes[SH_AXES] = {0};
   const int count = snapshot_axes(&model->system.mesh, axes);
   long long cells = 1;
   for (int d = 0; d < count; d++) cells *= piece->count[d];
-  View view = open_view(model);
+  ShLinearView view = sh_view_open(model);
   double *out = packed;
   for (long long cell = 0; cell < cells; cell++) {
     long long whole[SH_AXES] = {0};
     long long rest = cell;
     for (int d = count - 1; d >= 0; rest /= piece->count[d--])
       whole[axes[d]] = piece->start[d] + rest % piece->count[d];
-    bool mirrored[SH_AXES];
-    const int owned = fold(&model->system, whole, mirrored);
-    const double parity = mirrored[SH_Z] && model->system.mesh.axis[SH_Z].odd ? -1 : 1;
-    if (!is_vector(array->id)) *out++ = scalar_value(&view, array->id, owned, parity);
-    for (int d = count - 1; is_vector(array->id) && d >= 0; d--)
-      *out++ =
-          (mirrored[axes[d]] ? -parity : parity) * vector_value(&view, array->id, owned, axes[d]);
+    int flips[SH_AXES];
+    const int owned = fold(&model->system, whole, flips);
+    for (int d = is_vector(field) ? count - 1 : 0; d >= 0; d--)
+      *out++ = value_of(&view, field, owned, flips, axes[d]);
   }
-  close_view(&view);
+  sh_view_close(&view);
 }
 
 /* This rank's cells along one axis of the whole grid, or their images. False if there are none. */
@@ -175,15 +113,13 @@ static bool unfold_range(const ShLinearSystem *system, int a, bool image, long l
   return *count > 0 && !(image && axis->radial);
 }
 
-static ShArray describe_field(const ShLinearSystem *system, int field) {
-  static const char *const names[SH_LINEAR_FIELDS] = {"n_up",   "n_down",       "u_up",
-                                                      "u_down", "polarisation", "spin_current"};
+static ShArray describe_field(const ShLinearSystem *system, int id, const char *name) {
+  const bool vector = is_vector(&fields[id]);
   int axes[SH_AXES];
   const int count = snapshot_axes(&system->mesh, axes);
-  ShArray array = {
-      .name = names[field], .dimensions = count + is_vector(field), .id = field, .get = get_field};
+  ShArray array = {.name = name, .dimensions = count + vector, .id = id, .get = get_field};
   for (int d = 0; d < count; d++) array.shape[d] = system->mesh.axis[axes[d]].whole_cells;
-  array.shape[count] = is_vector(field) ? count : 0;
+  array.shape[count] = vector ? count : 0;
   for (unsigned images = 0; images < 1U << count; images++) {
     ShBlock block = {0};
     bool exists = true;
@@ -195,106 +131,25 @@ static ShArray describe_field(const ShLinearSystem *system, int field) {
   return array;
 }
 
-static size_t part_bytes(const ShLinearSystem *system, int part) {
-  return (size_t)sh_system_owned(system) * (size_t)system->components[part] * sizeof(double);
+/* NULL for a field that this model does not have. */
+static const char *name_in(const ShParams *params, const Field *field, bool of_mode) {
+  if (field->quantity == POLARISATION || field->quantity == CURRENT)
+    return of_mode ? field->name : NULL;
+  if (field->quantity != TENSOR) return field->name;
+  if (params->model.kind != SH_MODEL_TEN_MOMENT) return NULL;
+  return params->grid.geometry == SH_CYLINDRICAL ? field->cylindrical_name : field->name;
 }
 
-static void get_part(const ShModel *base, const ShArray *array, int block, void *packed) {
-  const ShLinearModel *model = (const ShLinearModel *)base;
-  const double *values = NULL;
-  (void)block;
-  if (VecGetArrayRead(model->stepper.terms[array->id][0], &values)) return;
-  memcpy(packed, values, part_bytes(&model->system, array->id));
-  (void)VecRestoreArrayRead(model->stepper.terms[array->id][0], &values);
-}
-
-static void put_part(ShModel *base, const ShArray *array, int block, const void *packed) {
-  ShLinearModel *model = (ShLinearModel *)base;
-  double *values = NULL;
-  (void)block;
-  if (VecGetArray(model->stepper.terms[array->id][0], &values)) return;
-  memcpy(values, packed, part_bytes(&model->system, array->id));
-  (void)VecRestoreArray(model->stepper.terms[array->id][0], &values);
-}
-
-static void get_clock(const ShModel *base, const ShArray *array, int block, void *packed) {
-  (void)array, (void)block;
-  memcpy(packed, &((const ShLinearModel *)base)->stepper.clock, sizeof(ShStepperClock));
-}
-
-static void put_clock(ShModel *base, const ShArray *array, int block, const void *packed) {
-  (void)array, (void)block;
-  memcpy(&((ShLinearModel *)base)->stepper.clock, packed, sizeof(ShStepperClock));
-}
-
-static void describe_state(ShLinearModel *model) {
+void sh_linear_describe_fields(ShLinearModel *model, bool of_mode) {
   const ShLinearSystem *system = &model->system;
-  const DMDALocalInfo *box = &system->box;
-  const long long entries = sizeof(ShStepperClock) / sizeof(double);
-  for (int part = 0; part < SH_PARTS; part++)
-    model->base.state[part] =
-        (ShArray){.name = part == system->potential ? "potential" : "flow",
-                  .dimensions = 4,
-                  .shape = {box->mz, box->my, box->mx, system->components[part]},
-                  .block_count = 1,
-                  .blocks = {{{box->zs, box->ys, box->xs},
-                              {box->zm, box->ym, box->xm, system->components[part]}}},
-                  .id = part,
-                  .get = get_part,
-                  .put = put_part};
-  model->base.state[SH_PARTS] = (ShArray){.name = "span",
-                                          .replicated = true,
-                                          .dimensions = 1,
-                                          .shape = {entries},
-                                          .block_count = 1,
-                                          .blocks = {{.count = {entries}}},
-                                          .get = get_clock,
-                                          .put = put_clock};
-  model->base.state_count = SH_PARTS + 1;
-}
-
-static ShStatus tabulate_cloud(ShLinearModel *model, ShError *error) {
-  const ShLinearSystem *system = &model->system;
-  const size_t count = (size_t)sh_system_owned(system);
-  model->density = calloc(2 * count, sizeof(double));
-  if (!model->density) return sh_fail(error, "out of memory");
-  model->capacity = model->density + count;
-  for (int owned = 0; owned < sh_system_owned(system); owned++) {
-    const ShPlace cell = sh_system_cell(system, owned);
-    if (!sh_place_is_cell(&system->mesh, cell)) continue;
-    double point[SH_AXES];
-    sh_place_point(&system->mesh, cell, point);
-    const ShMedium medium = sh_cloud_at(&system->cloud, point);
-    model->density[owned] = medium.density;
-    model->capacity[owned] = sh_place_volume(&system->mesh, cell) > 0 ? medium.capacity : 0;
-  }
-  return SH_OK;
-}
-
-ShStatus sh_linear_fields_create(ShLinearModel *model, ShError *error) {
-  const ShLinearSystem *system = &model->system;
+  ShModel *base = &model->base;
   for (int a = 0; a < SH_AXES; a++) {
-    model->base.mesh.cells[a] = system->mesh.axis[a].whole_cells;
-    model->base.mesh.faces[a] = system->mesh.axis[a].whole_faces;
+    base->mesh.cells[a] = system->mesh.axis[a].whole_cells;
+    base->mesh.faces[a] = system->mesh.axis[a].whole_faces;
   }
-  for (int field = 0; field < SH_LINEAR_FIELDS; field++)
-    model->base.fields[field] = describe_field(system, field);
-  model->base.field_count = SH_LINEAR_POLARISATION;
-  describe_state(model);
-  for (int k = 0; k < SH_STEPPER_TERMS; k++)
-    SH_PETSC(DMCreateLocalVector(system->dm[system->flow], &model->flows[k]), error);
-  return sh_agree(system->comm, tabulate_cloud(model, error), error);
-}
-
-void sh_linear_fields_release(ShLinearModel *model) {
-  for (int k = 0; k < SH_STEPPER_TERMS; k++) (void)VecDestroy(&model->flows[k]);
-  free(model->density);
-}
-
-PetscErrorCode sh_linear_fields_refresh(ShLinearModel *model) {
-  const int flow = model->system.flow;
-  for (int k = 0; k < SH_STEPPER_TERMS; k++)
-    PetscCall(DMGlobalToLocal(model->system.dm[flow], model->stepper.terms[flow][k], INSERT_VALUES,
-                              model->flows[k]));
-  return 0;
+  base->field_count = 0;
+  for (int id = 0; id < SH_COUNT(fields); id++) {
+    const char *name = name_in(base->params, &fields[id], of_mode);
+    if (name) base->fields[base->field_count++] = describe_field(system, id, name);
+  }
 }

@@ -4,8 +4,6 @@
 #include "physics/start.h"
 #include <stdlib.h>
 
-static const char *const column_names[] = {"n_up", "n_down", "d_z", "r2", "max_speed"};
-
 /* The run samples d_z after each step, so a step is a piece of a span, over which d_z changes by no
  * more than this share of its start, or which covers this share of fit.window. */
 static const double sampling = 1.0 / 512;
@@ -13,10 +11,27 @@ static const double sampling = 1.0 / 512;
 static void destroy(ShModel *base) {
   ShLinearModel *model = (ShLinearModel *)base;
   if (!model) return;
-  sh_linear_fields_release(model);
+  for (int part = 0; part < SH_PARTS; part++)
+    for (int k = 0; k < SH_STEPPER_TERMS; k++) (void)VecDestroy(&model->ghosted[part][k]);
+  free(model->cells);
   sh_stepper_release(&model->stepper);
   sh_system_release(&model->system);
   free(model);
+}
+
+static ShStatus tabulate_cells(ShLinearModel *model, ShError *error) {
+  const ShLinearSystem *system = &model->system;
+  model->cells = calloc((size_t)sh_system_owned(system), sizeof *model->cells);
+  if (!model->cells) return sh_fail(error, "out of memory");
+  for (int owned = 0; owned < sh_system_owned(system); owned++) {
+    const ShPlace place = sh_system_cell(system, owned);
+    if (!sh_place_is_cell(&system->mesh, place)) continue;
+    double point[SH_AXES];
+    sh_place_point(&system->mesh, place, point);
+    model->cells[owned] = (ShLinearCell){place, sh_cloud_at(&system->cloud, point),
+                                         sh_place_volume(&system->mesh, place)};
+  }
+  return SH_OK;
 }
 
 static ShStatus build(ShLinearModel *model, ShError *error) {
@@ -29,7 +44,21 @@ static ShStatus build(ShLinearModel *model, ShError *error) {
     base->advanced_cells *= model->system.mesh.axis[a].cells;
   }
   model->stepper.clock.span = 1;
-  return sh_linear_fields_create(model, error);
+  sh_linear_describe_fields(model, false);
+  sh_linear_describe_state(model);
+  sh_linear_name_columns(model);
+  for (int part = 0; part < SH_PARTS; part++)
+    for (int k = 0; k < SH_STEPPER_TERMS; k++)
+      SH_PETSC(DMCreateLocalVector(model->system.dm[part], &model->ghosted[part][k]), error);
+  return sh_agree(base->comm, tabulate_cells(model, error), error);
+}
+
+PetscErrorCode sh_linear_refresh(ShLinearModel *model) {
+  for (int part = 0; part < SH_PARTS; part++)
+    for (int k = 0; k < SH_STEPPER_TERMS; k++)
+      PetscCall(DMGlobalToLocal(model->system.dm[part], model->stepper.terms[part][k],
+                                INSERT_VALUES, model->ghosted[part][k]));
+  return 0;
 }
 
 ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,
@@ -37,11 +66,7 @@ ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel *
   ShLinearModel *made = calloc(1, sizeof *made);
   ShStatus status = sh_agree(comm, made ? SH_OK : sh_fail(error, "out of memory"), error);
   if (status == SH_OK) {
-    made->base = (ShModel){.kind = &sh_linear_model,
-                           .comm = comm,
-                           .params = params,
-                           .column_count = SH_COUNT(column_names),
-                           .column_names = column_names};
+    made->base = (ShModel){.kind = &sh_linear_model, .comm = comm, .params = params};
     status = build(made, error);
   }
   if (status != SH_OK) destroy((ShModel *)made);
@@ -112,7 +137,7 @@ static ShStatus move(ShLinearModel *model, ShStatus (*action)(ShStepper *, ShErr
   sh_event_end(SH_EVENT_SWEEP);
   SH_TRY(status);
   sh_event_begin(SH_EVENT_GHOSTS);
-  const PetscErrorCode code = sh_linear_fields_refresh(model);
+  const PetscErrorCode code = sh_linear_refresh(model);
   sh_event_end(SH_EVENT_GHOSTS);
   SH_PETSC(code, error);
   return SH_OK;
@@ -171,29 +196,6 @@ static ShStatus restored(ShModel *base, ShError *error) {
   return move((ShLinearModel *)base, sh_stepper_resume, error);
 }
 
-static double moment_now(const ShLinearModel *model, int moment) {
-  return model->level * model->level_moments[moment] +
-         sh_stepper_moment(&model->stepper, moment, model->base.time);
-}
-
-static ShStatus dipole(ShModel *base, double *d_z, ShError *error) {
-  const ShLinearModel *model = (const ShLinearModel *)base;
-  (void)error;
-  *d_z = 2 * moment_now(model, SH_MOMENT_DIPOLE) / model->system.atoms;
-  return SH_OK;
-}
-
-static ShStatus observe(ShModel *base, double *columns, ShError *error) {
-  const ShLinearModel *model = (const ShLinearModel *)base;
-  const double magnetisation = moment_now(model, SH_MOMENT_TOTAL);
-  columns[0] = (model->system.atoms + magnetisation) / 2;
-  columns[1] = (model->system.atoms - magnetisation) / 2;
-  columns[3] = magnetisation == 0 ? 0 : moment_now(model, SH_MOMENT_SPREAD) / magnetisation;
-  columns[4] = sh_linear_fields_top_speed(model);
-  MPI_Allreduce(MPI_IN_PLACE, &columns[4], 1, MPI_DOUBLE, MPI_MAX, base->comm);
-  return dipole(base, &columns[2], error);
-}
-
 /* A step is far cheaper than a sweep, and the work is in these. */
 static ShStatus summarize(ShModel *base, json_t *summary, ShError *error) {
   const ShResolvent *resolvent = &((const ShLinearModel *)base)->stepper.resolvent;
@@ -210,5 +212,5 @@ const ShModelKind sh_linear_model = {.resolve = sh_linear_resolve,
                                      .step = step,
                                      .restored = restored,
                                      .summarize = summarize,
-                                     .observe = observe,
-                                     .dipole = dipole};
+                                     .observe = sh_linear_observe,
+                                     .dipole = sh_linear_dipole};

@@ -6,14 +6,21 @@
 #include "models/linear/stepper.h"
 #include "models/model.h"
 
+/* An index that has no cell is all zeros, and a cell outside the wall has no volume. */
+typedef struct {
+  ShPlace place;
+  ShMedium medium;
+  double volume;
+} ShLinearCell;
+
 typedef struct {
   ShModel base;
   ShLinearSystem system;
   ShStepper stepper;
   /* A uniform potential never changes, so the stepper evolves only the rest. */
   double level, level_moments[SH_MOMENTS];
-  Vec flows[SH_STEPPER_TERMS]; /* the flow of each term, with its ghosts */
-  double *density, *capacity;  /* at this rank's indices; 0 where there is no gas */
+  Vec ghosted[SH_PARTS][SH_STEPPER_TERMS]; /* the stepper's terms, for output */
+  ShLinearCell *cells;                     /* at this rank's indices */
 } ShLinearModel;
 
 ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error);
@@ -31,23 +38,15 @@ static inline double sh_linear_extrapolate(double fine, double coarse, double ra
 ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,
                           ShError *error);
 
-/* The datasets of a snapshot. A run writes those before SH_LINEAR_POLARISATION. */
-enum {
-  SH_LINEAR_N_UP,
-  SH_LINEAR_N_DOWN,
-  SH_LINEAR_U_UP,
-  SH_LINEAR_U_DOWN,
-  SH_LINEAR_POLARISATION,
-  SH_LINEAR_CURRENT,
-  SH_LINEAR_FIELDS
-};
-
-/* Describes the mesh, the fields and the state to the writers. */
-ShStatus sh_linear_fields_create(ShLinearModel *model, ShError *error);
-void sh_linear_fields_release(ShLinearModel *model);
 /* Collective. Follows every change of the stepper's terms. */
-PetscErrorCode sh_linear_fields_refresh(ShLinearModel *model);
-/* The largest |w| of this rank, outside the far corona. */
-double sh_linear_fields_top_speed(const ShLinearModel *model);
+PetscErrorCode sh_linear_refresh(ShLinearModel *model);
+
+/* What the writers are told. A mode has the polarisation and the spin current too. */
+void sh_linear_describe_fields(ShLinearModel *model, bool of_mode);
+void sh_linear_describe_state(ShLinearModel *model);
+void sh_linear_name_columns(ShLinearModel *model);
+
+ShStatus sh_linear_observe(ShModel *base, double *columns, ShError *error);
+ShStatus sh_linear_dipole(ShModel *base, double *d_z, ShError *error);
 
 #endif

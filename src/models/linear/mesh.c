@@ -163,3 +163,7 @@ double sh_place_volume(const ShFoldedMesh *mesh, ShPlace place) {
   }
   return volume;
 }
+
+double sh_place_area(const ShFoldedMesh *mesh, ShPlace face, int axis) {
+  return sh_place_volume(mesh, face) / sh_place_length(mesh, face, axis);
+}

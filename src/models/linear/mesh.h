@@ -61,7 +61,8 @@ void sh_place_point(const ShFoldedMesh *mesh, ShPlace place, double point[SH_AXE
 /* Along one axis: a cell's width, or the distance between the centres on both sides of a face. */
 double sh_place_length(const ShFoldedMesh *mesh, ShPlace place, int axis);
 
-/* The volume around a place, with its mirror images. */
+/* The volume around a place, and the area of a face, with their mirror images. */
 double sh_place_volume(const ShFoldedMesh *mesh, ShPlace place);
+double sh_place_area(const ShFoldedMesh *mesh, ShPlace face, int axis);
 
 #endif

@@ -33,7 +33,7 @@ static PetscErrorCode create_layouts(ShLinearSystem *system) {
   for (int part = 0; part < SH_PARTS; part++) {
     system->components[part] = sh_system_components(system->params, &system->mesh, part);
     PetscCall(DMDACreate3d(system->comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE,
-                           DMDA_STENCIL_STAR, axis[SH_X].indices, axis[SH_Y].indices,
+                           DMDA_STENCIL_BOX, axis[SH_X].indices, axis[SH_Y].indices,
                            axis[SH_Z].indices, split[SH_X], split[SH_Y], split[SH_Z],
                            system->components[part], 1, NULL, NULL, NULL, &system->dm[part]));
     PetscCall(DMSetUp(system->dm[part]));

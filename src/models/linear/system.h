@@ -26,6 +26,17 @@ typedef struct {
   Vec part[SH_PARTS];
 } ShLinearState;
 
+/* Integrals over the gas in equilibrium: of n, of p, and of n x^2 along each axis. */
+enum { SH_TOTAL_ATOMS, SH_TOTAL_PRESSURE, SH_TOTAL_SQUARE, SH_TOTALS = SH_TOTAL_SQUARE + SH_AXES };
+
+/* After the potential, `ten_moment` holds the normal stresses in this orthonormal basis, of two
+ * shears and the compression. Then come the shear stresses of each pair of swept axes. */
+extern const double sh_strain_basis[SH_AXES][SH_AXES];
+
+static inline int sh_shear_component(int first, int second) {
+  return SH_AXES + first + second;
+}
+
 typedef struct {
   MPI_Comm comm;
   const ShParams *params;
@@ -43,7 +54,7 @@ typedef struct {
 
   /* Shaped like the potential's part: dot products with it give the integrals of M, z M, r^2 M. */
   Vec moment[3];
-  double atoms; /* the integral of n */
+  double totals[SH_TOTALS];
 } ShLinearSystem;
 
 enum { SH_MOMENT_TOTAL, SH_MOMENT_DIPOLE, SH_MOMENT_SPREAD, SH_MOMENTS };
