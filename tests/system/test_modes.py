@@ -81,7 +81,8 @@ def test_the_fields_obey_the_equation_on_any_number_of_ranks(tmp_path):
     # What crosses z = 0 is what the upper half loses.
     middle = len(fields["z"]) // 2
     rings = np.diff(np.pi * fields["rho_faces"]**2)
-    held = np.diff(fields["z_faces"])[middle:] @ (fields["n_up"] - fields["n_down"])[middle:] @ rings
+    spin = fields["n_up"] - fields["n_down"]
+    held = np.diff(fields["z_faces"])[middle:] @ spin[middle:] @ rings
     assert -fields["spin_current"][middle, :, 1] @ rings == pytest.approx(one["rate"] * held,
                                                                           rel=0.01)
 
