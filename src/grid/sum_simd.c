@@ -3,6 +3,7 @@
  * coarse that their sum does not round. The rest of each term waits for the next pass. */
 #include "grid/sum.h"
 #include "ppm/vector.h"
+#include <stdbool.h>
 
 enum { BLOCK_VECTORS = 512 / SH_LANES };
 static const double headroom = 2048; /* four times the terms of a block */
@@ -14,9 +15,11 @@ SH_INLINE double largest_lane(ShVec sizes) {
   return largest;
 }
 
-/* The power of two at or below x, or the smallest normal number. */
+/* The power of two at or below x. A subnormal x is scaled until it has an exponent. */
 SH_INLINE ShVec leading_power(double x) {
-  return (ShVec)((ShBits)sh_all(x + 0x1p-1022) & (INT64_C(0x7ff) << 52));
+  const bool subnormal = x < 0x1p-1022;
+  const ShBits bits = (ShBits)sh_all(subnormal ? x * 0x1p64 : x);
+  return (ShVec)(bits & (INT64_C(0x7ff) << 52)) * (subnormal ? 0x1p-64 : 1);
 }
 
 /* Moves the leading bits into the sum, and returns the size of the largest remainder. */
