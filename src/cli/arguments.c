@@ -5,10 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#pragma weak sh_run_command
-#pragma weak sh_modes_command
-#pragma weak sh_fit_command
-#pragma weak sh_infer_command
 
 static const ShCommand *const commands[] = {&sh_run_command, &sh_modes_command, &sh_fit_command,
                                             &sh_infer_command, &sh_params_command};
@@ -28,7 +24,6 @@ static int option_count(const ShCommand *command) {
 static ShStatus choose_command(const char *word, ShRequest *request, ShError *error) {
   ShNearest nearest = sh_nearest_start(word);
   for (int index = 0; index < SH_COUNT(commands); index++) {
-    if (!commands[index]) continue;
     if (strcmp(commands[index]->name, word) == 0) request->command = commands[index];
     sh_nearest_offer(&nearest, commands[index]->name, commands[index]->name);
   }
@@ -159,7 +154,6 @@ static void print_option(const ShOption *option) {
 static void print_commands(void) {
   printf("Spin diffusion in a trapped Fermi gas.\n\nUsage:\n");
   for (int index = 0; index < SH_COUNT(commands); index++) {
-    if (!commands[index]) continue;
     printf("  ");
     print_usage(commands[index]);
     printf("      %s\n", commands[index]->help);

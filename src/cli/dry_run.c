@@ -86,8 +86,7 @@ static void report_cost(const ShInvocation *invocation, ShCost cost, double end_
 
 ShStatus sh_cli_dry_run(const ShInvocation *invocation, const ShParams *params, double end_time,
                         ShError *error) {
-  const ShModelKind *kind = NULL;
-  SH_TRY(sh_model_select(params, &kind, error));
+  const ShModelKind *kind = sh_model_select(params);
   json_t *report = json_pack("{ss sb si}", "status", "dry_run", "linear", params->model.linear,
                              "ranks", sh_comm_size(invocation->comm));
   if (!report) return sh_fail(error, "out of memory");

@@ -114,7 +114,7 @@ struct ShModel {
 };
 
 /* The model that model.kind and model.linear select. */
-ShStatus sh_model_select(const ShParams *params, const ShModelKind **kind, ShError *error);
+const ShModelKind *sh_model_select(const ShParams *params);
 
 extern const ShModelKind sh_spin_model, sh_ten_moment_model, sh_linear_model, sh_boltzmann_model;
 

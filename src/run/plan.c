@@ -64,7 +64,7 @@ static ShStatus resolve(ShPlan *plan, int ranks, const ShReporter *reporter, ShE
   if (!params) return sh_fail(error, "out of memory for the parameters");
   SH_TRY(sh_params_resolve(params, reporter, error));
   SH_TRY(check_window(&params->fit.window, error));
-  SH_TRY(sh_model_select(params, &plan->kind, error));
+  plan->kind = sh_model_select(params);
   SH_TRY(plan->kind->resolve(params, ranks, error));
   plan->samples = plan->kind->completion != NULL;
   plan->has_dipole = sh_start_has_dipole(params);
