@@ -136,9 +136,8 @@ static void weigh(const ShBundle *bundle, const Place *place, ShSum *sums) {
   if (bundle->axis == SH_X) weigh_along(SH_X, bundle, place, atoms, dipole);
   if (bundle->axis == SH_Y) weigh_along(SH_Y, bundle, place, atoms, dipole);
   if (bundle->axis == SH_Z) weigh_along(SH_Z, bundle, place, atoms, dipole);
-  for (int n = 0; n < SH_WEIGH_SUMS; n++)
-    SH_SIMD(sh_sum_add_many)
-    (&sums[n], (double *)sh_bundle_work(bundle, n), (ptrdiff_t)bundle->cells * SH_LANES);
+  for (int n = 0; n < SH_WEIGH_SUMS; n++) SH_SIMD(sh_sum_add_many)
+  (&sums[n], (double *)sh_bundle_work(bundle, n), (ptrdiff_t)bundle->cells * SH_LANES);
 }
 
 static ShBundle empty_bundle(const ShGrid *grid, const ShSweep *sweep, Fields fields) {

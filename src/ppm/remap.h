@@ -68,7 +68,7 @@ SH_INLINE ShRemap sh_remap_in(const ShBundle *bundle, int first) {
 }
 
 /* Takes q from before the Lagrangian step to after the remap, in place. */
-void SH_SIMD(sh_remap_density)(const ShRemap *remap, const ShVec *shift, ShVec *q);
+void SH_SIMD(sh_remap_density)(const ShRemap *shared, const ShVec *shift, ShVec *q);
 
 /* Then takes a quantity per unit mass from the moved cells to the grid, in place. */
 void SH_SIMD(sh_remap_carried)(const ShRemap *remap, ShVec *a);

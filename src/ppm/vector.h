@@ -17,7 +17,7 @@
 #define SH_LANES 4
 #define SH_NATIVE(operation) _mm256_##operation##_pd
 #elif defined(__SSE2__)
-#include <immintrin.h>
+#include <emmintrin.h>
 #define SH_LANES 2
 #define SH_NATIVE(operation) _mm_##operation##_pd
 #else
@@ -83,7 +83,7 @@ SH_INLINE ShVec sh_sqrt(ShVec a) {
 
 /* a b + c, with one rounding wherever the processor can. */
 SH_INLINE ShVec sh_fma(ShVec a, ShVec b, ShVec c) {
-#if defined(SH_NATIVE) && defined(__FMA__)
+#if SH_LANES > 2 && defined(__FMA__)
   return SH_NATIVE(fmadd)(a, b, c);
 #elif defined(FP_FAST_FMA)
   return (ShVec){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1])};
@@ -94,7 +94,7 @@ SH_INLINE ShVec sh_fma(ShVec a, ShVec b, ShVec c) {
 
 /* c - a b */
 SH_INLINE ShVec sh_fnma(ShVec a, ShVec b, ShVec c) {
-#if defined(SH_NATIVE) && defined(__FMA__)
+#if SH_LANES > 2 && defined(__FMA__)
   return SH_NATIVE(fnmadd)(a, b, c);
 #else
   return sh_fma(-a, b, c);

@@ -1,4 +1,4 @@
-"""What every run of spin hydrodynamics keeps: atoms, momentum, positivity, symmetry and its bits."""
+"""What every run of spin hydrodynamics keeps: atoms, momentum, positivity, symmetry, its bits."""
 import random
 
 import numpy as np
