@@ -69,13 +69,16 @@ def test_the_library_exports_only_its_public_interface(prefix):
     assert set(exported.split()) == set(re.findall(r"\b(sh_\w+)\(", headers))
 
 
-def test_the_man_page_names_every_command_and_option_of_run(prefix):
+def test_the_man_page_has_the_commands_and_options_of_the_program(prefix):
     page = (prefix / "share/man/man1/spinhydro.1").read_text().replace("\\", "")
     assert "@" not in page and f"{prefix}/share/spinhydro/inputs" in page
+    sections = dict(re.findall(r"^\.S[HS] (.*)\n((?:(?!\.S[HS] ).*\n)*)", page, re.M))
     commands = re.findall(r"^  (spinhydro \w+)", spinhydro("--help").stdout, re.M)
-    options = re.findall(r"--[a-z-]+", spinhydro("run", "--help").stdout)
-    assert commands and options
-    assert [name for name in commands + options if name not in page] == []
+    assert commands and commands == [name for name in sections if name.startswith("spinhydro")]
+    for name in commands:
+        listed = spinhydro(name.split()[1], "--help").stdout
+        assert set(re.findall(r"--[a-z-]+", sections[name] + sections["OPTIONS"])) == set(
+            re.findall(r"^  (?:-\w, )?(--[a-z-]+)", listed, re.M)), name
 
 
 def test_an_upgrade_and_a_removal_keep_the_site_s_files(tmp_path):
