@@ -153,6 +153,9 @@ def test_the_source_archive_holds_the_sources_and_nothing_built(tmp_path):
         path.name for path in sources.iterdir()}
     assert not [*sources.rglob("*.o"), *sources.rglob("*.pyc"), *sources.glob(".git/")]
     assert "LD build/spinhydro" in make("--dry-run", cwd=sources)
+    repacked = call("tar", "-tf", sources / written(make("dist", cwd=sources))).stdout.splitlines()
+    assert {tmp_path / name for name in repacked} == {sources, *sources.rglob("*")} - {
+        sources / "build", *sources.glob("build/**/*")}
 
 
 @pytest.mark.slow
