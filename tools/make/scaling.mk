@@ -1,8 +1,11 @@
 SCALING = $(PYTHON) tools/scaling $(1) --program $(BUILD)/spinhydro -o runs/scaling/$(1) \
   --overwrite $(SCALING_FLAGS)
-# $(call publish,KIND) puts a table between its two marks in docs/scaling.md.
-publish = sed -i -e '/^<!-- $(1) -->$$/,/^<!-- end -->$$/{/^<!--/!d}' \
-  -e '/^<!-- $(1) -->$$/r runs/scaling/$(1)/scaling.md' docs/scaling.md
+# $(call publish,KIND) puts a table and its plot between their two marks in docs/scaling.md.
+publish = cp runs/scaling/$(1)/scaling.png docs/figures/scaling_$(1).png && \
+  printf '\n%s\n' '![The table above, as a plot](figures/scaling_$(1).png)' | \
+  cat runs/scaling/$(1)/scaling.md - | \
+  sed -i -e '/^<!-- $(1) -->$$/,/^<!-- end -->$$/{/^<!--/!d}' \
+    -e '/^<!-- $(1) -->$$/r /dev/stdin' docs/scaling.md
 
 .PHONY: scaling scaling-docs
 NEEDS_scaling := build plot
@@ -13,6 +16,5 @@ scaling: $(BUILD)/spinhydro ## measure strong and weak scaling here, and project
 
 NEEDS_scaling-docs := build plot
 scaling-docs: scaling ## the same, and put the tables and plots into docs/scaling.md
+	@mkdir -p docs/figures
 	$(Q)$(foreach kind,strong weak project,$(call publish,$(kind)) &&) true
-	$(Q)cp runs/scaling/strong/scaling.png docs/figures/scaling_strong.png
-	$(Q)cp runs/scaling/project/scaling.png docs/figures/scaling_projection.png
