@@ -17,12 +17,26 @@ static bool is_candidate(const ShTable *table, const int chosen[SH_CURVE_COLUMNS
   return sh_table_has_numbers(table, column);
 }
 
+/* "t" comes last, because it also finds a temperature T. */
 static int usual_column(const ShTable *table, int role) {
-  static const char *const times[] = {"t", "time", "t_ms", "time_ms", "t_s", "time_s"};
+  static const char *const times[] = {"time", "time_ms", "time_s", "t_ms", "t_s", "t"};
   if (role == SH_CURVE_Y) return sh_table_find(table, "d_z");
   for (int i = 0; i < SH_COUNT(times); i++)
     if (sh_table_has(table, times[i])) return sh_table_find(table, times[i]);
   return -1;
+}
+
+static ShStatus refuse_few_columns(const char *path, const ShTable *table, ShError *error) {
+  const long line = sh_table_first_line(table);
+  for (int column = 0; column < sh_table_column_count(table); column++) {
+    const char *text = sh_table_text(table, line, column);
+    if (*text && !sh_table_has_numbers(table, column))
+      return sh_bad_input(error,
+                          "%s:%ld: a fit needs two columns of numbers, and \"%.40s\" in "
+                          "column %d is not a number",
+                          path, line, text, column + 1);
+  }
+  return sh_bad_input(error, "%s:%ld: a fit needs two columns of numbers, for x and y", path, line);
 }
 
 static ShStatus guess_column(const char *path, const ShTable *table, int role,
@@ -40,8 +54,7 @@ static ShStatus guess_column(const char *path, const ShTable *table, int role,
     if (first < 0) first = column;
     used++;
   }
-  if (first < 0)
-    return sh_bad_input(error, "%s: a fit needs two columns of numbers, for x and y", path);
+  if (first < 0) return refuse_few_columns(path, table, error);
   if (used > OBVIOUS_COLUMNS)
     return sh_bad_input(error, "%s has %d columns: choose two with --x and --y, by name or number",
                         path, width);
@@ -54,8 +67,13 @@ static ShStatus choose_columns(const ShCurveRequest *request, const ShTable *tab
   for (int role = 0; role < SH_CURVE_COLUMNS; role++)
     if (request->columns[role])
       SH_TRY(sh_table_locate(table, request->columns[role], &chosen[role], error));
-  for (int role = SH_CURVE_X; role <= SH_CURVE_Y; role++)
-    if (chosen[role] < 0) SH_TRY(guess_column(request->path, table, role, chosen, error));
+  for (int role = SH_CURVE_X; role <= SH_CURVE_Y; role++) {
+    if (chosen[role] >= 0) continue;
+    SH_TRY(guess_column(request->path, table, role, chosen, error));
+    const char *name = sh_table_name(table, chosen[role]);
+    int namesake; /* a guess among columns of one name is as ambiguous as that name */
+    if (sh_table_has(table, name)) SH_TRY(sh_table_locate(table, name, &namesake, error));
+  }
   for (int role = 0; role < SH_CURVE_COLUMNS; role++)
     if (chosen[role] == chosen[(role + 1) % SH_CURVE_COLUMNS])
       return sh_bad_input(error, "%s: column %d is chosen twice", request->path, chosen[role] + 1);

@@ -1,4 +1,4 @@
-/* Least-squares fits of a decay curve, with no starting values to give. See docs/fit.md. */
+/* Least-squares fits of a decay curve, with no starting values to give. See docs/inference.md. */
 #ifndef SH_ANALYSIS_FIT_H
 #define SH_ANALYSIS_FIT_H
 

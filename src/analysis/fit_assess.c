@@ -8,6 +8,7 @@
 
 static const double UNLIKELY = 3e-3; /* a chance below this counts against the model */
 static const double SLIGHT = 3e-3;   /* residuals this small, against the data's spread, do not */
+static const double STRAIGHT = 0.01, GONE = 10; /* in decay times */
 
 /* The Jacobian by rate span, ln A, offset / scale, omega span and phase, all of order 1. */
 static void linearize(const ShFitProblem *problem, const ShFit *fit, gsl_matrix *jacobian,
@@ -112,11 +113,23 @@ static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShR
   return false;
 }
 
+/* How many decay times pass between the first two different x. */
+static double first_fall(const ShFitProblem *problem) {
+  const ShSample *sample = problem->samples.sample;
+  while (sample->u == 0) sample++;
+  return problem->best.shape.rate * sample->u;
+}
+
 static void judge_parameters(const ShFitProblem *problem, const ShFit *fit,
                              const ShReporter *reporter) {
   const ShShape best = problem->best.shape;
   if (fit->degrees_of_freedom == 0)
     sh_warn(reporter, "there are as many parameters as points, so nothing tests the fit");
+  else if (fit->model == SH_FIT_EXP_OFFSET && fabs(best.rate) < STRAIGHT)
+    sh_warn(reporter, "the data do not determine the rate: they lie on a straight line; try "
+                      "--model exp");
+  else if (first_fall(problem) > GONE)
+    sh_warn(reporter, "the data do not determine the rate: the curve is gone by the second x");
   else if (!(fit->error[SH_FIT_RATE] < fabs(fit->value[SH_FIT_RATE])))
     sh_warn(reporter, "the data do not determine the rate: its error is larger than itself");
   else if (best.rate < -1e-9)

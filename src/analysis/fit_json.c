@@ -1,4 +1,4 @@
-/* A fit as JSON. docs/fit.md lists the names. */
+/* A fit as JSON. docs/inference.md lists the names. */
 #include "analysis/curve.h"
 #include "io/json.h"
 #include <stdio.h>

@@ -1,6 +1,7 @@
 #include "analysis/measurements_header.h"
 
 #include "config/numbers.h"
+#include "io/share.h"
 #include "io/text.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,12 +99,7 @@ ShStatus sh_measurements_parse(const char *path, const char *text, const ShRepor
 static ShStatus read_everywhere(MPI_Comm comm, const char *path, char **text, ShError *error) {
   const bool root = sh_comm_rank(comm) == 0;
   SH_TRY(sh_agree(comm, root ? sh_text_read(path, BYTES_MAX, text, error) : SH_OK, error));
-  int size = root ? (int)strlen(*text) + 1 : 0;
-  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
-  if (!root) *text = malloc((size_t)size);
-  SH_TRY(sh_agree(comm, *text ? SH_OK : sh_fail(error, "%s: out of memory", path), error));
-  MPI_Bcast(*text, size, MPI_CHAR, 0, comm);
-  return SH_OK;
+  return sh_share_text(comm, text, error);
 }
 
 ShStatus sh_measurements_read(MPI_Comm comm, const char *path, const ShReporter *reporter,

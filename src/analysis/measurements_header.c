@@ -49,12 +49,40 @@ static bool is_used(const ShTable *table, const ShMeasurementsHeader *header, in
   return used;
 }
 
-/* A slip of the finger, or a name without its unit: ignoring either would give a wrong D. */
-static const char *probable_meaning(const Search *search, const char *name) {
+/* Whether this column has the name that a notebook would give to `known`. */
+static bool is_nickname(const ShTable *table, int column, const char *known) {
+  static const char *const NICKNAMES[][2] = {
+      {"T/TF", "t_over_tf"},      {"ToTF", "t_over_tf"},      {"TTF", "t_over_tf"},
+      {"T_nK", "temperature_nk"}, {"temp", "temperature_nk"}, {"temp_nK", "temperature_nk"},
+      {"atom_number", "atoms"},   {"N_atoms", "atoms"},       {"tau_ms", "decay_ms"}};
+  for (int i = 0; i < SH_COUNT(NICKNAMES); i++)
+    if (strcmp(NICKNAMES[i][1], known) == 0 && sh_table_find(table, NICKNAMES[i][0]) == column)
+      return true;
+  return false;
+}
+
+/* Once a row has its temperature in one form, the others are only the user's notes. */
+static bool is_temperature(const char *key) {
+  return strcmp(key, "temperature_nk") == 0 || strncmp(key, "t_over_tf", 9) == 0;
+}
+
+static bool has_temperature(const ShMeasurementsHeader *header) {
+  for (int i = 0; i < header->key_count; i++)
+    if (is_temperature(header->keys[i]->name)) return true;
+  return false;
+}
+
+/* A slip of the finger, a nickname, or a name without its unit: ignoring any would give a wrong D.
+ */
+static const char *probable_meaning(const Search *search, const ShMeasurementsHeader *header,
+                                    int column) {
+  const char *name = sh_table_name(search->table, column);
   if (strncasecmp(name, "lab.", 4) == 0) name += 4;
   const size_t word = strcspn(name, " ([");
   for (int i = 0; i < search->absent_count; i++) {
     const char *known = search->absent[i];
+    if (is_temperature(known) && has_temperature(header)) continue;
+    if (is_nickname(search->table, column, known)) return known;
     ShNearest nearest = sh_nearest_start(name);
     sh_nearest_offer(&nearest, known, known);
     if (nearest.distance <= (int)strlen(known) / 4) return known;
@@ -73,7 +101,7 @@ static ShStatus check_unused(const Search *search, const ShMeasurementsHeader *h
   for (int column = 0; column < sh_table_column_count(table); column++) {
     const char *name = sh_table_name(table, column);
     if (is_used(table, header, column)) continue;
-    const char *meant = probable_meaning(search, name);
+    const char *meant = probable_meaning(search, header, column);
     if (meant)
       return sh_bad_input(error,
                           "%s:%ld: unknown column \"%.60s\"; did you mean %s? If not, give it a "

@@ -115,6 +115,12 @@ long sh_table_header_line(const ShTable *table) {
   return table->rows.row[layout->header_count ? layout->header[0] : layout->first].line;
 }
 
+long sh_table_first_line(const ShTable *table) {
+  size_t first = table->layout.first;
+  while (table->rows.row[first].comment) first++;
+  return table->rows.row[first].line;
+}
+
 const char *sh_table_name(const ShTable *table, int column) {
   if (table->layout.header_count == 0) return "";
   return sh_rows_cell(&table->rows, &table->rows.row[table->layout.header[0]], column);

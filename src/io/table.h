@@ -21,6 +21,9 @@ int sh_table_column_count(const ShTable *table);
 /* For messages: the line of the names, or else of the first row. */
 long sh_table_header_line(const ShTable *table);
 
+/* For messages: the line of the first row. */
+long sh_table_first_line(const ShTable *table);
+
 /* The name of a column, counted from 0, or "" if it has none. */
 const char *sh_table_name(const ShTable *table, int column);
 

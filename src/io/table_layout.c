@@ -11,7 +11,7 @@ typedef struct {
 
 static bool is_glued(const char *cell, ShCell read, char separator) {
   if (read.kind == SH_CELL_NUMBER) return read.grouped && separator == ' ';
-  return read.kind == SH_CELL_GARBLED && strpbrk(cell, ",;| \t") &&
+  return read.kind == SH_CELL_GARBLED && strpbrk(cell, ",;| \t") && !strstr(cell, "+-") &&
          !cell[strspn(cell, "0123456789+-.eEdD,;| \t")];
 }
 

@@ -10,7 +10,7 @@ typedef enum { EXACT, ANY_CASE, ANY_SPACING, WITHOUT_UNIT, NO_MATCH } Match;
 
 /* The hyphen in BZ-1 is a sign, and the one in decay-ms is spacing. */
 static const char *skip_spacing(const char *at) {
-  while (*at && (strchr(" _()[]\n\t", *at) || (*at == '-' && isalpha((unsigned char)at[1])))) at++;
+  while (*at && (strchr(" _()[]'\n\t", *at) || (*at == '-' && isalpha((unsigned char)at[1])))) at++;
   return at;
 }
 

@@ -1,89 +1,8 @@
 /* Chosen columns as numbers. */
-#include "io/table_parts.h"
-#include <math.h>
+#include "io/table_select.h"
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { LINES_LISTED = 8 };
-
-/* What the unambiguous cells say of the decimal mark. */
-typedef struct {
-  bool point, comma, grouped;
-} Evidence;
-
-typedef struct {
-  int index;
-  char name[64]; /* for messages */
-  Evidence evidence;
-} Choice;
-
-typedef struct {
-  const ShTable *table;
-  int count;
-  Choice *choices;
-  Evidence evidence; /* of the whole table */
-  size_t left_out;
-  char lines[16 * LINES_LISTED], cause[128];
-} Selection;
-
-static void weigh(Evidence *evidence, ShCell cell) {
-  if (cell.kind != SH_CELL_NUMBER || cell.ambiguous) return;
-  evidence->point = evidence->point || cell.mark == '.';
-  evidence->comma = evidence->comma || cell.mark == ',';
-  evidence->grouped = evidence->grouped || cell.grouped;
-}
-
-static void weigh_row(Selection *selection, const ShRow *row) {
-  const char *text = selection->table->rows.pool + row->start;
-  for (int column = 0; column < row->filled; column++, text = sh_cell_next(text)) {
-    const ShCell cell = sh_cell_read(text);
-    weigh(&selection->evidence, cell);
-    for (int i = 0; i < selection->count; i++)
-      if (selection->choices[i].index == column) weigh(&selection->choices[i].evidence, cell);
-  }
-}
-
-static void gather_evidence(Selection *selection) {
-  const ShRows *rows = &selection->table->rows;
-  const size_t first = selection->table->layout.first, start = rows->row[first].start;
-  /* Most tables hold no comma inside a cell, and are spared the second reading. */
-  if (rows->separator != ';' && !memchr(rows->pool + start, ',', rows->pool_size - start)) return;
-  for (size_t i = first; i < rows->count; i++)
-    if (!rows->row[i].comment) weigh_row(selection, &rows->row[i]);
-}
-
-/* The decimal mark by which to read 1,234 or 1.234, or 0 if that would be a guess. A mark is taken
- * for thousands only where the table has shown that it groups them. */
-static char settle_mark(const Selection *selection, const Choice *choice, char shown) {
-  if (selection->table->decimal) return selection->table->decimal;
-  const Evidence own = choice->evidence;
-  const Evidence evidence = own.point || own.comma ? own : selection->evidence;
-  if (!evidence.comma && (shown == '.' || (evidence.point && evidence.grouped))) return '.';
-  if (evidence.comma && !evidence.point && (shown == ',' || evidence.grouped)) return ',';
-  return '\0';
-}
-
-static ShStatus settle_value(const Selection *selection, const Choice *choice, const ShRow *row,
-                             ShCell *cell, ShError *error) {
-  const ShTable *table = selection->table;
-  if (!cell->ambiguous) {
-    if (!table->decimal || !cell->mark || cell->mark == table->decimal) return SH_OK;
-    return sh_bad_input(error, "%s:%d: \"%.40s\" in column %s contradicts the decimal mark '%c'",
-                        table->path, row->line, sh_rows_cell(&table->rows, row, choice->index),
-                        choice->name, table->decimal);
-  }
-  const char mark = settle_mark(selection, choice, cell->mark);
-  const double thousands = round(1000 * cell->value);
-  if (!mark)
-    return sh_bad_input(error,
-                        "%s:%d: \"%s\" in column %s could be %g or %g; put the line "
-                        "\"# decimal=comma\" or \"# decimal=point\" at the top of the file",
-                        table->path, row->line, sh_rows_cell(&table->rows, row, choice->index),
-                        choice->name, cell->value, thousands);
-  if (mark != cell->mark) cell->value = thousands;
-  return SH_OK;
-}
 
 static SH_PRINTF(3, 4) void leave_out(Selection *selection, const ShRow *row, const char *cause,
                                       ...) {
@@ -148,17 +67,16 @@ static ShStatus take_row(Selection *selection, const ShRow *row, ShColumns *colu
     const Choice *choice = &selection->choices[i];
     ShCell cell = sh_cell_read(sh_rows_cell(&table->rows, row, choice->index));
     if (cell.kind != SH_CELL_NUMBER) return reject_row(selection, row, choice, error);
-    SH_TRY(settle_value(selection, choice, row, &cell, error));
+    SH_TRY(sh_decimal_settle(selection, choice, row, &cell, error));
     columns->values[i][columns->rows] = cell.value;
   }
   columns->lines[columns->rows++] = row->line;
   return SH_OK;
 }
 
-static ShStatus take_rows(Selection *selection, const ShReporter *reporter, ShColumns *columns,
-                          ShError *error) {
+static ShStatus take_rows(Selection *selection, ShColumns *columns, ShError *error) {
   const ShTable *table = selection->table;
-  gather_evidence(selection);
+  sh_decimal_gather_evidence(selection);
   for (size_t i = table->layout.first; i < table->rows.count; i++)
     if (!table->rows.row[i].comment)
       SH_TRY(take_row(selection, &table->rows.row[i], columns, error));
@@ -166,8 +84,8 @@ static ShStatus take_rows(Selection *selection, const ShReporter *reporter, ShCo
     return sh_bad_input(error, "%s:%ld: no row has a number in every column needed; the first %s",
                         table->path, strtol(selection->lines, NULL, 10), selection->cause);
   if (selection->left_out > 0)
-    sh_warn(reporter, "%s: left out %zu of %zu rows, on line%s %s%s; the first %s", table->path,
-            selection->left_out, selection->left_out + columns->rows,
+    sh_warn(selection->reporter, "%s: left out %zu of %zu rows, on line%s %s%s; the first %s",
+            table->path, selection->left_out, selection->left_out + columns->rows,
             selection->left_out > 1 ? "s" : "", selection->lines,
             selection->left_out > LINES_LISTED ? ", ..." : "", selection->cause);
   return SH_OK;
@@ -196,13 +114,13 @@ static Choice choose(const ShTable *table, int column) {
 ShStatus sh_table_take(const ShTable *table, int count, const int *chosen,
                        const ShReporter *reporter, ShColumns *columns, ShError *error) {
   *columns = (ShColumns){0};
-  Selection selection = {table, count, calloc((size_t)count, sizeof(Choice))};
+  Selection selection = {table, count, calloc((size_t)count, sizeof(Choice)), .reporter = reporter};
   ShStatus status = SH_OK;
   if (!selection.choices || !allocate_columns(table->rows.count, count, columns))
     status = sh_fail(error, "%s: out of memory", table->path);
   for (int i = 0; i < count && status == SH_OK; i++)
     selection.choices[i] = choose(table, chosen[i]);
-  if (status == SH_OK) status = take_rows(&selection, reporter, columns, error);
+  if (status == SH_OK) status = take_rows(&selection, columns, error);
   if (status != SH_OK) sh_columns_release(columns);
   free(selection.choices);
   return status;

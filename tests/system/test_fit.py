@@ -95,6 +95,22 @@ def test_a_window_keeps_its_ends_and_may_be_open(tmp_path):
         assert (found["rate"], found["points"]) == (pytest.approx(rate), points)
 
 
+def test_a_temperature_is_not_taken_for_the_time(tmp_path):
+    path = save(tmp_path / "scan.csv", "T,time,d_z", [9, 8, 9], [0, 1, 2], [4, 2, 1])
+    assert fit(path)["rate"] == pytest.approx(math.log(2))
+
+
+@pytest.mark.parametrize("y, model, warning", [
+    ([1, 0, 0, 0, 0], "exp", "gone by the second x"),
+    ([5, 4, 3, 2, 1], "exp_offset", "straight line"),
+    ([1, 2, 4, 8, 16], "exp", "the curve grows"),
+    ([64, 32, 16, 8, 4, 2, 1], "damped", "less than half a period"),
+])
+def test_a_curve_without_a_decay_rate_draws_a_warning(tmp_path, y, model, warning):
+    path = save(tmp_path / "odd.csv", "t,y", range(len(y)), y)
+    assert warning in " ".join(fit(path, "--model", model)["warnings"])
+
+
 def test_the_order_of_rows_and_the_ranks_change_nothing(noisy, tmp_path):
     path, t, y, _ = noisy
     backwards = save(tmp_path / "backwards.csv", "t,y", t[::-1], y[::-1])
@@ -110,6 +126,8 @@ def test_the_order_of_rows_and_the_ranks_change_nothing(noisy, tmp_path):
     ("t,y\n0,2\n1,1\n", ["--model", "gauss"], "--model is exp, exp_offset or damped"),
     ("t,y\n0,2\n1,1\n", ["-o", "bad.csv"], "must end in .json"),
     ("t,y,e\n0,2,1\n1,1,-1\n", ["--error", "e"], "bad.csv:3: the error -1 is negative"),
+    ("t,y\n0,80%\n1,40%\n", [], 'bad.csv:2: a fit needs two columns of numbers, and "80%"'),
+    ("t,y,y\n0,2,3\n1,1,1\n", [], 'columns 2 and 3 are both named "y"'),
     ("a,b,c,d\n0,2,1,1\n1,1,1,1\n", [], "choose two with --x and --y"),
 ])
 def test_bad_input_gets_one_message(tmp_path, text, options, message):

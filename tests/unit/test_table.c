@@ -53,6 +53,7 @@ Test(table, every_way_of_saving_gives_the_same_numbers) {
       "Spin decay, run 7\nN,200000\n\n# cold\nt,y\n\n0,1200.5\n,\n1.5,-0.001\n% note\n3,7 # last\n",
       "# saved by numpy\n# t y\n0 1200.5\n1.5 -0.001\n3 7\n",
       "t (ms),y [\xB5m]\n0,1200.5\n1.5,-0.001\n3,7\n",
+      "'t','y'\n0,1200.5\n1.5,-0.001\n3,7\n",
       "t,y\nms,um\n0,1200.5\n1.5,-0.001\n3,7\n",
       ",y,note,t,\n0,1200.5,\"a, \"\"b\"\"\",0,\n1,-0.001,,1.5,\n2,7,c,3,\n",
       "t,y,t\n0,1200.5,0\n1.5,-0.001,1.5\n3,7,3\n",
@@ -79,6 +80,9 @@ Test(table, rows_left_out_are_counted_aloud) {
 Test(table, what_is_ambiguous_is_refused_with_its_line) {
   static const char *const cases[][2] = {
       {"t;y\n1;1,234\n2;5\n", "f.csv:2: \"1,234\" in column y could be 1.234 or 1234"},
+      {"t;y\n0;1.200\n1;600\n", "f.csv:2: \"1.200\" in column y could be 1.2 or 1200"},
+      {"t;y\n1;200,000\n2;150,000\n", "f.csv:2: \"200,000\" in column y could be 200 or"},
+      {"t,y\n0,8 +- 1\n1,4 +- 1\n", "f.csv:2: \"8 +- 1\" in column y is not a number"},
       {"t,y\n0,5,1,25\n1,5,0,75\n", "f.csv:1: the header has 2 names but the rows have 4 cells"},
       {"t,y\n0,1\n1,0,5\n2,3\n", "f.csv:3: the row has 3 cells"},
       {"t,y,y\n0,1,1\n1,2,3\n",
@@ -103,6 +107,15 @@ Test(table, what_is_ambiguous_is_refused_with_its_line) {
 Test(table, a_declared_decimal_mark_settles_three_digits) {
   expect_values("# decimal=comma\nt;y\n1;1,234\n", 1, (double[]){1}, (double[]){1.234});
   expect_values("# decimal=point\nt;y\n1;1,234\n", 1, (double[]){1}, (double[]){1234});
+}
+
+Test(table, three_decimals_throughout_are_read_as_such_aloud) {
+  static const char *const files[] = {"t;y\n2,000;212,345\n", "t\ty\n2,000\t212,345\n",
+                                      "t;y\n2;212.345\n"};
+  for (int i = 0; i < SH_COUNT(files); i++) {
+    expect_values(files[i], 1, (double[]){2}, (double[]){212.345});
+    cr_expect(strstr(warnings.text, "f.csv:2: ") && strstr(warnings.text, "is read as"));
+  }
 }
 
 typedef struct {

@@ -32,12 +32,12 @@ def _verdict(fit: Mapping[str, Any]) -> str:
     goodness = f"$R^2$ = {fit['r_squared']:.4f}"
     if fit["reduced_chi_squared"] is not None:
         goodness = rf"$\chi^2$ = {fit['chi_squared']:.4g} for {fit['degrees_of_freedom']} d.o.f."
-    return goodness if fit["describes_data"] else goodness + ": the model does not describe the data"
+    return goodness + ("" if fit["describes_data"] else ": the model does not describe the data")
 
 
 def fit_figure(fit: Mapping[str, Any]) -> Any:
     if "data" not in fit:
-        raise SpinhydroError("this fit was saved without its data: use `spinhydro fit -o FILE.json`")
+        raise SpinhydroError("the fit was saved without its data: use `spinhydro fit -o FILE.json`")
     x, y, error = (np.array(fit["data"][name], dtype=float) for name in ("x", "y", "error"))
     figure, (above, below) = style.figure(2, 1, panel=(7.2, 3.0))
     above.get_gridspec().set_height_ratios([5, 2])

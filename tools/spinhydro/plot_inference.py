@@ -46,7 +46,8 @@ def _draw_diffusion(axes: Any, result: Mapping[str, Any]) -> None:
     models = result.get("models", [result])
     for series, model in enumerate(models, start=1):
         _draw_model(axes, model, series, len(models) == 1)
-    axes.set(xlim=span[[0, -1]], ylabel=r"$D$ at the centre ($\hbar/m$)", title="Diffusion constant")
+    axes.set(xlim=span[[0, -1]], ylabel=r"$D$ at the centre ($\hbar/m$)",
+             title="Diffusion constant")
 
 
 def _draw_rates(axes: Any, result: Mapping[str, Any]) -> None:
