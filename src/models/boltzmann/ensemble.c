@@ -2,7 +2,6 @@
 
 #include "models/boltzmann/setup.h"
 #include <stdlib.h>
-#include <string.h>
 
 static int first_packet(const ShEnsemble *ensemble, int rank) {
   const long long ranks = sh_comm_size(ensemble->comm);
@@ -35,12 +34,6 @@ ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *e
 void sh_ensemble_release(ShEnsemble *ensemble) {
   free(ensemble->packets);
   free(ensemble->sums);
-}
-
-void sh_ensemble_forget(ShEnsemble *ensemble) {
-  memset(ensemble->packets, 0, (size_t)ensemble->count * sizeof(ShPacket));
-  memset(ensemble->sums, 0,
-         (size_t)ensemble->count * (ensemble->walk.lags + 1) * sizeof(ShLagSums));
 }
 
 /* Turns positions into (P, z). P is scaled to the order of z, which a float can hold. */

@@ -23,9 +23,6 @@ ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *e
                             ShError *error);
 void sh_ensemble_release(ShEnsemble *ensemble);
 
-/* Back to the state before the first step. */
-void sh_ensemble_forget(ShEnsemble *ensemble);
-
 /* Takes step number `step`, counted from 0, with this rank's packets. */
 void sh_ensemble_advance(ShEnsemble *ensemble, long long step);
 

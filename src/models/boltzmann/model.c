@@ -11,9 +11,9 @@
 
 enum { COLUMNS = 3, PACKET_FLOATS = sizeof(ShPacket) / sizeof(float) };
 
-/* The latest look at the error, and the horizon that the sums were taken for. */
+/* The latest look at the error. */
 typedef struct {
-  double steps, relative_error, horizon;
+  double steps, relative_error;
 } Check;
 enum { CHECK_ITEMS = sizeof(Check) / sizeof(double) };
 
@@ -29,10 +29,6 @@ typedef struct {
 
 static const ShEnsemble *ensemble_of(const ShModel *model) {
   return &((const Boltzmann *)model)->ensemble;
-}
-
-static double horizon(const ShModel *model) {
-  return ensemble_of(model)->walk.spacing * ensemble_of(model)->walk.lags;
 }
 
 /* By each walker. It is the model's time, until `curve` makes that the end of the history. */
@@ -125,7 +121,6 @@ static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *
                           .column_names = column_names};
   self->reporter = reporter;
   self->least_steps = sh_boltzmann_least_steps(params);
-  self->check.horizon = horizon(&self->model);
   describe_state(&self->model);
   if (sh_comm_size(comm) > self->ensemble.total)
     sh_warn(reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
@@ -166,16 +161,9 @@ static ShStatus step(ShModel *model, double limit, ShError *error) {
   return status;
 }
 
-/* Sums cannot be extended to later lags. And a new window or end time changes the error. */
+/* A new window or end time changes the error. */
 static ShStatus restored(ShModel *model, ShError *error) {
   Boltzmann *self = (Boltzmann *)model;
-  if (self->check.horizon != horizon(model)) {
-    sh_note(self->reporter, "boltzmann.horizon has gone from %g to %g, so the sampling starts over",
-            self->check.horizon, horizon(model));
-    sh_ensemble_forget(&self->ensemble);
-    self->check = (Check){.horizon = horizon(model)};
-    model->steps = 0;
-  }
   model->time = walked_time(model);
   const bool just_checked = model->steps > 0 && self->check.steps == (double)model->steps;
   return just_checked ? check_error(self, error) : SH_OK;
