@@ -5,8 +5,6 @@ import math
 import re
 from typing import Iterator, Mapping
 
-import numpy as np
-
 from .common import Array, SpinhydroError
 
 # A key that the lab keys have set is written as a comment.
