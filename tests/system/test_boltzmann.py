@@ -85,7 +85,8 @@ def test_uniform_gas_gives_the_exact_diffusion_constant(tmp_path):
 def test_free_clouds_slosh_at_the_trap_frequency(tmp_path, start, free):
     history = boltzmann(tmp_path, FEW, free, f"init.kind={start}", "trap.lambda=0.25").history
     assert history["t"][-1] == pytest.approx(3 * 2 * np.pi / 0.25, rel=0.01)
-    assert history["d_z"] / history["d_z"][0] == pytest.approx(np.cos(0.25 * history["t"]), abs=1e-3)
+    left = history["d_z"] / history["d_z"][0]
+    assert left == pytest.approx(np.cos(0.25 * history["t"]), abs=1e-3)
 
 
 def test_first_dipole_is_that_of_the_hydrodynamic_start(tmp_path, rough):
@@ -94,7 +95,8 @@ def test_first_dipole_is_that_of_the_hydrodynamic_start(tmp_path, rough):
 
 
 def test_only_the_collision_time_and_the_trap_set_the_rate(tmp_path, rough):
-    hotter = boltzmann(tmp_path, *ROUGH, "gas.e0_over_ef=4", "gas.beta_t=0.1", "init.amplitude=-0.5")
+    hotter = boltzmann(tmp_path, *ROUGH, "gas.e0_over_ef=4", "gas.beta_t=0.1",
+                       "init.amplitude=-0.5")
     assert reduced_rate(hotter) == pytest.approx(reduced_rate(rough), rel=1e-4)
 
 
