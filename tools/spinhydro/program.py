@@ -72,7 +72,7 @@ def query(command: str, *arguments: PathLike, ranks: int = 1) -> dict[str, Any]:
     """What `spinhydro COMMAND ARGUMENTS... --json` prints. $MPIRUN replaces mpirun."""
     launcher = [*shlex.split(os.environ.get("MPIRUN", "mpirun")), "-n", str(ranks)]
     words = [*(launcher if ranks > 1 else []), str(find_program()), command, "--json",
-             *map(os.fspath, arguments)]
+             *(os.fspath(argument) for argument in arguments)]
     # A job that ends may remove Open MPI's shared session folder under a job that starts.
     with tempfile.TemporaryDirectory(prefix="mpi-") as session:
         try:

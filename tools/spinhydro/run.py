@@ -25,6 +25,10 @@ class Decay:
     one_over_e_time: float
     exponential: bool
 
+    @property
+    def reduced_rate_error(self) -> float:
+        return self.reduced_rate * self.rate_error / self.rate if self.rate else math.nan
+
 
 @dataclass(frozen=True, repr=False)
 class Run:
