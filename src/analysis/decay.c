@@ -1,6 +1,6 @@
 #include "analysis/decay.h"
 
-#include "base/json.h"
+#include "io/json.h"
 #include "physics/trap.h"
 #include <gsl/gsl_fit.h>
 #include <gsl/gsl_spline.h>
@@ -143,17 +143,14 @@ json_t *sh_decay_to_json(const ShDecay *decay) {
                    isnan(decay->rate) ? json_null() : json_boolean(decay->exponential));
 }
 
-static double number_or_nan(const json_t *value) {
-  return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 ShDecay sh_decay_from_json(const json_t *object) {
   const json_t *window = json_object_get(object, "window");
-  return (ShDecay){.rate = number_or_nan(json_object_get(object, "rate")),
-                   .rate_error = number_or_nan(json_object_get(object, "rate_error")),
-                   .reduced_rate = number_or_nan(json_object_get(object, "reduced_rate")),
-                   .window = {number_or_nan(json_array_get(window, 0)),
-                              number_or_nan(json_array_get(window, 1))},
-                   .one_over_e_time = number_or_nan(json_object_get(object, "one_over_e_time")),
+  if (!json_is_array(window)) window = NULL;
+  return (ShDecay){.rate = sh_json_get(object, "rate"),
+                   .rate_error = sh_json_get(object, "rate_error"),
+                   .reduced_rate = sh_json_get(object, "reduced_rate"),
+                   .window = {window ? json_number_value(json_array_get(window, 0)) : NAN,
+                              window ? json_number_value(json_array_get(window, 1)) : NAN},
+                   .one_over_e_time = sh_json_get(object, "one_over_e_time"),
                    .exponential = json_is_true(json_object_get(object, "exponential"))};
 }

@@ -1,7 +1,7 @@
 /* Starts MPI and PETSc, runs one command, and ends every rank with the same status. */
 #include "cli/arguments.h"
 #include "cli/console.h"
-#include <signal.h>
+#include "cli/signals.h"
 #include <slepcsys.h>
 #include <spinhydro/version.h>
 #include <stdlib.h>
@@ -74,6 +74,7 @@ int main(int argc, char **argv) {
   ShStatus status = sh_arguments_parse(own - 1, argv + 1, &request, &error);
   if (status == SH_OK && (request.help || request.version)) return (int)describe_program(&request);
   if (status == SH_OK) status = sh_console_open_output(request.invocation.json, &error);
+  if (status == SH_OK && request.command == &sh_run_command) sh_signals_catch();
 
   MPI_Init(NULL, NULL);
   status = sh_agree(MPI_COMM_WORLD, status, &error);

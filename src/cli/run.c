@@ -1,28 +1,13 @@
 /* spinhydro run */
 #include "cli/cli.h"
+#include "cli/signals.h"
 #include "cli/walltime.h"
 #include "io/directory.h"
+#include "io/hdf.h"
 #include "run/plan.h"
 #include <string.h>
 
 enum { OUTPUT, RESTART, OVERWRITE, WALLTIME, DRY_RUN };
-
-static volatile sig_atomic_t stop_request;
-
-static void request_stop(int number) {
-  (void)number;
-  stop_request = 1;
-}
-
-/* A second Ctrl-C ends the program at once. */
-static void catch_signals(void) {
-  struct sigaction action = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
-  (void)sigemptyset(&action.sa_mask);
-  (void)sigaction(SIGUSR1, &action, NULL);
-  (void)sigaction(SIGTERM, &action, NULL);
-  action.sa_flags |= SA_RESETHAND;
-  (void)sigaction(SIGINT, &action, NULL);
-}
 
 /* runs/NAME for the input NAME.ini: always the same, so that --restart finds it. */
 static ShPath default_directory(const char *input) {
@@ -68,6 +53,8 @@ static void print_summary(const ShInvocation *invocation, const ShRunResult *res
 static ShStatus simulate(const ShInvocation *invocation, const ShParams *params,
                          ShRunOptions options, ShError *error) {
   options.reporter = invocation->reporter;
+  /* For good: HDF5 leaks what it read of a damaged file, and at exit would complain of that. */
+  (void)sh_hdf_silence();
   ShRunResult result;
   SH_TRY(sh_run(invocation->comm, params, &options, &result, error));
   json_t *summary = json_loads(result.summary, 0, NULL);
@@ -87,13 +74,12 @@ static ShStatus dry_run(const ShInvocation *invocation, const ShParams *params, 
 }
 
 static ShStatus execute(const ShInvocation *invocation, ShError *error) {
-  catch_signals();
   const char *const *given = invocation->options;
   const ShPath fallback = default_directory(invocation->files[0]);
   ShRunOptions options = {.directory = given[OUTPUT] ? given[OUTPUT] : fallback.text,
                           .restart = given[RESTART] != NULL,
                           .overwrite = given[OVERWRITE] != NULL,
-                          .stop_request = &stop_request};
+                          .stop_request = sh_signals_stop_request()};
   if (given[WALLTIME]) SH_TRY(sh_walltime_parse(given[WALLTIME], &options.walltime, error));
   ShParams *params = NULL;
   SH_TRY(sh_cli_read_params(invocation, &params, error));

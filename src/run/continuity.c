@@ -48,7 +48,7 @@ ShStatus sh_continuity_tables(const ShParams *params, char **tables, ShError *er
   if (!file) return sh_fail(error, "out of memory");
   for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++)
     if (key->type == SH_TYPE_PATH && key->fixed) describe_table(file, key, params);
-  if (params->transport.law && !*params->gas.diffusion_table) describe_law(file, params);
+  if (params->gas.diffusion_function) describe_law(file, params);
   return fclose(file) == 0 ? SH_OK : sh_fail(error, "out of memory");
 }
 

@@ -1,25 +1,15 @@
 #include "analysis/decay.h"
 #include "io/directory.h"
+#include "io/json.h"
 #include "io/share.h"
 #include "run/duration.h"
 #include "run/state.h"
 #include <stdlib.h>
 
-/* A message may quote a path that is not UTF-8, which JSON cannot hold. */
-static json_t *message_to_json(const char *message) {
-  json_t *string = json_string(message);
-  if (string) return string;
-  ShError ascii;
-  sh_error_format(&ascii, "%s", message);
-  for (char *letter = ascii.message; *letter; letter++)
-    if ((unsigned char)*letter > 127) *letter = '?';
-  return json_string(ascii.message);
-}
-
 /* A restart may plan and make the model twice, and each would warn again. */
 static void keep_warning(void *context, const char *message) {
   ShRun *run = context;
-  json_t *warning = message_to_json(message);
+  json_t *warning = sh_json_text(message);
   bool known = false;
   for (size_t i = 0; i < json_array_size(run->warnings); i++)
     known = known || json_equal(warning, json_array_get(run->warnings, i));
@@ -82,7 +72,7 @@ static ShStatus carry_out(ShRun *run, char **summary, ShError *error) {
 static void read_result(ShRunResult *result) {
   json_t *summary = json_loads(result->summary, 0, NULL);
   result->finished = sh_summary_says_finished(summary);
-  result->time = json_number_value(json_object_get(summary, "time"));
+  result->time = sh_json_get(summary, "time");
   result->steps = json_integer_value(json_object_get(summary, "steps"));
   result->decay = sh_decay_from_json(json_object_get(summary, "decay"));
   json_decref(summary);
