@@ -23,7 +23,7 @@ from .table import Table
 BOX = {"strong": [96] * 3, "weak": [64] * 3}
 
 
-def _count(text: str) -> int:
+def positive_count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
     return int(text)
@@ -40,8 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument("-o", "--output", metavar="DIR", type=Path,
                         help="where to write; runs/scaling/KIND")
-    shared.add_argument("--steps", type=_count, default=60, help="of each run; %(default)s")
-    shared.add_argument("--repeats", type=_count, default=3,
+    shared.add_argument("--steps", type=positive_count, default=60, help="of each run; %(default)s")
+    shared.add_argument("--repeats", type=positive_count, default=3,
                         help="runs of each case, of which the median counts; %(default)s")
     shared.add_argument("--launcher", help="a command that takes -n RANKS; $MPIRUN or mpirun")
     shared.add_argument("--program", help="the spinhydro to time")
@@ -53,24 +53,25 @@ def _parser() -> argparse.ArgumentParser:
     for kind, about, cells in [("strong", "one grid on more and more ranks", "the whole grid"),
                                ("weak", "the same cells for each rank", "each rank's block")]:
         own = kinds.add_parser(kind, parents=[shared], help=about)
-        own.add_argument("--ranks", type=_count, nargs="+", metavar="N",
+        own.add_argument("--ranks", type=positive_count, nargs="+", metavar="N",
                          help="powers of two, up to all the cores or the Slurm job's tasks")
-        own.add_argument("--cells", type=_count, nargs="+", metavar="N",
+        own.add_argument("--cells", type=positive_count, nargs="+", metavar="N",
                          help=f"{cells}; {BOX[kind][0]} on each of the box's three axes")
         own.add_argument("--input", type=Path, help="a problem to time in place of the box")
     own = kinds.add_parser("project", parents=[shared],
                            help="project costs measured on two ranks to 4,096")
-    own.add_argument("--blocks", type=_count, nargs="+", metavar="N", default=[96, 48, 24],
+    own.add_argument("--blocks", type=positive_count, nargs="+", metavar="N", default=[96, 48, 24],
                      help="sides of a rank's cube of cells; 96 48 24")
     own.add_argument("--latency", type=_amount, default=2, help="in microseconds; %(default)s")
     own.add_argument("--bandwidth", type=_amount, default=25,
                      help="out of each node, in GB/s; %(default)s")
-    own.add_argument("--node-ranks", type=_count, default=64, help="ranks a node; %(default)s")
+    own.add_argument("--node-ranks", type=positive_count, default=64,
+                     help="ranks a node; %(default)s")
     own.set_defaults(input=None)
     return parser
 
 
-def _processor() -> str:
+def processor_name() -> str:
     with suppress(OSError):
         found = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.M)
         if found:
@@ -84,7 +85,7 @@ def _method(bench: Bench, timings: Sequence[Timing]) -> str:
     isa = f" with {summary['sweep']['isa']}" if "sweep" in summary else ""
     crowded = bench.launcher.is_crowded(max(timing.case.ranks for timing in timings))
     return (f"{problem}, model {summary['model']}, spinhydro {summary['version']}, on "
-            f"{_processor()}{isa}; the median of {bench.repeats} runs of "
+            f"{processor_name()}{isa}; the median of {bench.repeats} runs of "
             f"{summary['timing']['steps']} steps."
             + " There were more processes than cores, so these times mean little." * crowded)
 
