@@ -71,7 +71,7 @@ class Corona:
         top = 1.2 * ax.get_ylim()[1]
         rho, w = _velocity_to_fit(self.snapshots[-1])
         ax.plot(self.rho, fits.scale(rho ** 2, w) * self.rho ** 2, "--", **GUIDE,
-                label=r"$w\propto\rho^2$, scaled")
+                label=r"$w\propto\rho^2$")
         ax.set(xlabel=r"$\rho/x_0$", ylabel="$-w_z/A$ at $z = 0$", xlim=(0, _REACH), ylim=(0, top),
                title="Spin velocity")
         ax.legend(loc="upper left", handlelength=1.8)

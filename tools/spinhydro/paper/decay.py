@@ -76,11 +76,13 @@ def _draw_rates(scan: Scan, symbol: str, ours: str, reduced: float, ax: Any) -> 
     """Returns the paper's line, on which the reduced rate is `reduced`."""
     ax.plot(list(scan), [run.decay.rate for run in scan.values()], **style.points(1),
             label=f"spin hydrodynamics: ${REDUCED}$ = {ours}")
-    x = np.array([0, 1.1 * max(scan)])
-    line = reduced * scan[max(scan)].rate_unit * x / max(scan)
+    largest, run = max(scan.items())
+    x = np.array([0, 1.1 * largest])
+    line = reduced * run.rate_unit * x / largest
     ax.plot(x, line, "--", **GUIDE, label=f"the paper: ${REDUCED}$ = {reduced:g}")
     ax.set(xlabel=f"${symbol}$", ylabel=r"decay rate $\Gamma/\omega_\perp$", xlim=x,
-           title=f"Rate fitted over {TIME} = 0 to {scan[max(scan)].decay.window[1]:g}")
+           title=rf"Rate at $\lambda$ = {run.number('trap.lambda'):g}, "
+                 f"fitted over {TIME} = 0 to {run.decay.window[1]:g}")
     ax.set_ylim(0, 1.35 * line[-1])
     return x, line
 

@@ -27,9 +27,12 @@ class Runner:
         values = list(values)
         path, stem = INPUTS / f"{name}.ini", "_".join(filter(None, (name, tag, key.split(".")[1])))
         shared = {**self._grid(path), **keys}
-        return dict(zip(values, launch_all(
-            Job(self.folder / f"{stem}_{value:g}", {**shared, key: value}, path)
-            for value in values)))
+        jobs = [Job(self.folder / f"{stem}_{value:g}", {**shared, key: value}, path)
+                for value in values]
+        runs = launch_all(jobs)
+        for job in jobs:  # they would double the disk that the reproduction takes
+            Path(job.directory, "checkpoint.h5").unlink(missing_ok=True)
+        return dict(zip(values, runs))
 
     def _grid(self, path: Path) -> dict[str, object]:
         if self.spacing == PAPER_SPACING:
