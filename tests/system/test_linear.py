@@ -4,14 +4,8 @@ import os
 import numpy as np
 import pytest
 from harness import BUILD, Run, spinhydro
+from linear_models import CLOSURES, COARSE, DIFFUSION, MODELS, SPIN, TEN_MOMENT, run
 
-SPIN = ("model.linear=true", "model.kind=spin")
-TEN_MOMENT = ("model.linear=true", "model.kind=ten_moment")
-DIFFUSION = ("model.kind=diffusion",)
-CLOSURES = pytest.mark.parametrize("model", [SPIN, TEN_MOMENT], ids=["spin", "ten_moment"])
-MODELS = pytest.mark.parametrize("model", [SPIN, TEN_MOMENT, DIFFUSION],
-                                 ids=["spin", "ten_moment", "diffusion"])
-COARSE = "linear.refinement=0.5"
 BOX = ("trap.kind=none", "init.kind=blob")
 
 # (lambda, beta_t): the reduced rate over the default window and the 1/e time, for each closure.
@@ -26,10 +20,6 @@ DECAYS = {(0.4, 0.2): {SPIN: (14.16, 8.77), TEN_MOMENT: (7.11, 12.87)},
 EARLY = {(0.4, 0.2): 11.08, (0.4, 0.1): 11.43, (0.4, 0.05): 12.16, (0.4, 0.02): 13.23,
          (0.4, 0.002): 15.70, (0.25, 0.2): 9.775, (0.25, 0.1): 10.93, (0.25, 0.05): 12.06,
          (0.25, 0.02): 13.40}
-
-
-def run(directory, *arguments, **options):
-    return Run(directory, "output.snapshot_every=0", *arguments, **options)
 
 
 def slow_but(cases, quick):
@@ -138,6 +128,25 @@ def test_very_small_constant_d_gives_a_reduced_rate_of_two(model, tmp_path):
     assert decay["reduced_rate"] == pytest.approx(2, rel=1e-4) and decay["exponential"]
 
 
+@CLOSURES
+def test_the_grid_holds_the_current_of_a_very_slow_decay(model, tmp_path):
+    keys = (*model, "trap.lambda=0.05", "gas.beta_t=1e-4")
+    chosen = run(tmp_path / "chosen", *keys, COARSE)
+    wide = run(tmp_path / "wide", *keys, "grid.extent=7 140", "grid.cells=42 84")
+    assert chosen.summary["decay"]["rate"] == pytest.approx(wide.summary["decay"]["rate"], rel=3e-3)
+    narrow = run(tmp_path / "narrow", *keys, COARSE, "grid.extent=3 60")
+    assert narrow.summary["decay"]["rate"] < 0.95 * wide.summary["decay"]["rate"]
+    assert "grid.extent" in narrow.stderr and "grid.extent" not in chosen.stderr + wide.stderr
+
+
+@CLOSURES
+def test_rounding_does_not_slow_a_decay_that_takes_1e8(model, tmp_path):
+    rates = [run(tmp_path / str(share), *model, f"linear.refinement={share}", "trap.lambda=0.045",
+                 "gas.beta_t=1e-7").summary["decay"]["rate"] for share in (0.25, 0.5, 1)]
+    limits = rates[1:] + np.diff(rates) / 3
+    assert limits[0] == pytest.approx(limits[1], rel=1e-3, abs=0)
+
+
 def test_spin_has_the_time_integral_of_the_diffusion_equation(tmp_path):
     keys = ("grid.cells=12 24", "grid.extent=1.5 4", "gas.beta=0.2", "gas.beta_t=0.1",
             "time.end=200", "output.history_every=0.1")
@@ -219,6 +228,7 @@ def test_a_wave_leaves_through_an_open_end(tmp_path):
 
 @pytest.mark.parametrize("keys, cause", [
     ((*DIFFUSION, "gas.beta_t=inf"), "collisionless"), ((*SPIN, "init.kind=release"), "init.kind"),
+    ((*SPIN, "model.cutoff=2.1"), "model.cutoff"),
     ((*SPIN, "grid.cells=8 8 8"), "grid.cells"), ((*SPIN, "grid.cells=90000 90000"), "grid.cells")])
 def test_what_cannot_be_solved_is_refused(keys, cause, tmp_path):
     assert cause in spinhydro("run", os.devnull, *keys, "-o", tmp_path, status=2).stderr

@@ -5,16 +5,12 @@ import os
 import numpy as np
 import pytest
 from harness import Run, datasets, spinhydro
+from linear_models import COARSE, modes
 
 # lambda: the eigenvalue, the variational bound, and the eigenvalue with a wall at 2.1 radii.
 REFERENCE = {1: (12.099, 12.123, 9.0253), 0.4: (28.761, 29.178, 11.197),
              0.25: (49.500, 51.127, 11.649), 0.1: (167.81, 184.60, 11.926),
              0.045: (556.77, 667.04, 11.971)}
-COARSE = "linear.refinement=0.5"
-
-
-def modes(*arguments, **options):
-    return json.loads(spinhydro("modes", os.devnull, "--json", *arguments, **options).stdout)
 
 
 @pytest.mark.parametrize("aspect", REFERENCE)

@@ -14,6 +14,11 @@ static const double box_half_width = 5;
 /* V / T above mu, at which the cloud ends: four classical radii. */
 static const double cloud_depth = 16;
 
+/* The gas beyond the grid may conduct this well, over the centre. Walls that cut off more than the
+ * second figure slow the decay by a few parts in a thousand. */
+static const double neglected_conductivity = 2e-3, noticed_conductivity = 0.3;
+enum { MOST_EXTRA_DEPTH = 64 };
+
 /* With D ~ 1 / n the potential falls off as a dipole's, so a wall this many of the longest radii
  * away changes the rate by about the inverse cube of it. */
 static const double tail_radii = 100;
@@ -22,27 +27,40 @@ static const double tail_radii = 100;
 static const double core_share = 0.3;
 
 typedef struct {
-  double depth;     /* V / T at the end of the cloud */
-  double sharpness; /* of its edge, over a classical cloud's */
+  double depth; /* V / T at the end of the cloud */
   bool has_tail;
 } Outline;
 
-/* The corona must hold the place where the gas turns collisionless, which a small beta_t moves far
- * out. A Fermi sea adds its own depth, and has a sharper edge. */
+/* At a rate Gamma the gas conducts spin as n / (1 / tau + Gamma). With D ~ 1 / n that stays level
+ * until inertia takes over, and the slower the decay, the farther out that is. Gamma is taken as
+ * that of a uniform tau, which is the slowest, or as one over the `duration` of interest. In
+ * `ten_moment` the viscosity T / (1 / tau + Gamma), over two radii, brakes the corona sooner. */
+static double relative_conductivity(const ShCloud *cloud, double depth, double duration) {
+  const ShMedium centre = sh_cloud_at_depth(cloud, 0);
+  const ShMedium there = sh_cloud_at_depth(cloud, depth);
+  const double frequency = cloud->params->trap.lambda;
+  const double rate = fmax(frequency * fmin(frequency / centre.drag, 1), 1 / duration);
+  double friction = there.drag + rate;
+  if (cloud->params->model.kind == SH_MODEL_TEN_MOMENT) friction += 1 / (8 * friction);
+  return there.density * (centre.drag + rate) / friction;
+}
+
+/* A Fermi sea adds its own depth. */
 static Outline outline_cloud(const ShCloud *cloud) {
   const ShParams *params = cloud->params;
   const double sea = strcmp(params->gas.eos, "classical") == 0 ? 0 : fmax(cloud->beta_mu, 0);
   const ShMedium centre = sh_cloud_at_depth(cloud, 0);
-  const ShMedium edge = sh_cloud_at_depth(cloud, sea + cloud_depth);
   const ShMedium beyond = sh_cloud_at_depth(cloud, sea + 4 * cloud_depth);
-  Outline outline = {.depth = sea + cloud_depth, .sharpness = sqrt(1 + sea / 4)};
+  Outline outline = {.depth = sea + cloud_depth};
   if (params->model.kind == SH_MODEL_DIFFUSION) {
     outline.depth += 9;
     outline.has_tail =
         beyond.capacity * beyond.diffusion > 1e-9 * centre.capacity * centre.diffusion;
-  } else if (edge.drag < centre.drag / 100) {
-    outline.depth += fmin(round(log1p(1e4 * edge.drag)), 2 * cloud_depth);
+    return outline;
   }
+  for (int extra = 0; extra < MOST_EXTRA_DEPTH; extra++)
+    if (relative_conductivity(cloud, outline.depth, INFINITY) > neglected_conductivity)
+      outline.depth++;
   return outline;
 }
 
@@ -123,7 +141,7 @@ static void choose_axis(ShParams *params, Outline outline, int axis) {
   double resolution = diffusive ? diffusion_resolution : plane_resolution;
   if (volume) resolution = volume_resolution;
   /* Rounded coarsely, so that the grid seldom jumps while `infer` varies D. */
-  const double half = 4 * round(resolution * fmin(outline.sharpness, 2) * inner / scale / 4);
+  const double half = 4 * round(resolution * inner / scale / 4);
   const double cells = fmin(fmax(half, 4), volume ? most_volume_cells : most_plane_cells);
   params->grid.cells.item[key] =
       llround(fmax(cells * params->linear.refinement, 2)) * (volume || axis == SH_Z ? 2 : 1);
@@ -180,23 +198,35 @@ ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error) {
       start != SH_START_EQUILIBRIUM)
     return sh_bad_input(error, "init.kind: a linear model follows only the spin, so its start is "
                                "dipole, shifted, blob or equilibrium");
+  if (!isnan(params->model.cutoff) && params->model.kind != SH_MODEL_DIFFUSION)
+    return sh_bad_input(error, "model.cutoff is for model.kind = diffusion and for modes: here, "
+                               "grid.extent sets the wall");
   SH_TRY(choose_grid(params, error));
   if (params->init.axis < 0) params->init.axis = SH_Z;
   SH_TRY(sh_start_resolve(params, error));
   return check_size(params, ranks, error);
 }
 
+static bool cuts_current(const ShCloud *cloud, int axis, double extent) {
+  const ShParams *params = cloud->params;
+  if (params->model.kind == SH_MODEL_DIFFUSION) {
+    const Outline outline = outline_cloud(cloud);
+    return outline.has_tail &&
+           extent < fmin(tail_reach(params, outline, 8), sh_folded_wall(params));
+  }
+  const double depth = pow(extent / sh_cloud_radius(params, axis), 2);
+  const double duration = isnan(params->time.end) ? INFINITY : params->time.end;
+  return relative_conductivity(cloud, depth, duration) > noticed_conductivity;
+}
+
 void sh_linear_review(const ShLinearSystem *system, const ShReporter *reporter) {
   const ShParams *params = system->params;
-  const Outline outline = outline_cloud(&system->cloud);
-  if (params->trap.kind == SH_TRAP_NONE || !outline.has_tail) return;
-  for (int i = 0; i < system->mesh.swept_count; i++) {
+  for (int i = 0; i < system->mesh.swept_count && params->trap.kind != SH_TRAP_NONE; i++) {
     const int axis = system->mesh.swept[i];
     const double extent = params->grid.extent.item[sh_folded_key_index(params, axis)];
-    if (extent >= fmin(tail_reach(params, outline, 8), sh_folded_wall(params))) continue;
-    sh_warn(reporter, "with D growing as 1/n the spin current reaches far outside the cloud, so "
-                      "the walls of grid.extent slow its diffusion: for an open trap leave "
-                      "grid.extent and grid.cells out");
+    if (!cuts_current(&system->cloud, axis, extent)) continue;
+    sh_warn(reporter, "the spin current reaches beyond the walls of grid.extent, which so change "
+                      "the decay: for an open trap leave grid.extent and grid.cells out");
     return;
   }
 }

@@ -68,8 +68,7 @@ static void couple_slope(Assembly *work, int row, ShPlace place, int axis, int c
 /* Potential over w in a wave that leaves through an open end. */
 static double sound_speed(const Assembly *work, ShMedium medium) {
   double modulus = medium.density * medium.density / medium.capacity;
-  if (work->system->params->model.kind == SH_MODEL_TEN_MOMENT)
-    modulus += 4 * medium.pressure / 3 + medium.bulk;
+  if (work->system->viscous) modulus += 4 * medium.pressure / 3 + medium.bulk;
   return sqrt(modulus / medium.density);
 }
 
@@ -93,10 +92,8 @@ static void set_eliminated(Assembly *work, int row, ShMedium medium, double stif
 }
 
 /* Fick's law, j = -2 chi D grad(phi), times the face's area. */
-static void add_flux(Assembly *work, int component) {
+static void add_flux(Assembly *work, ShPlace face, int component) {
   const int axis = work->mesh->swept[component];
-  const ShPlace face = sh_place_toggled(work->cell, axis);
-  if (!sh_place_is_free(work->mesh, face)) return;
   const ShMedium medium = medium_at(work, face);
   const double length = sh_place_length(work->mesh, face, axis);
   double resistance = length / fmin(medium.capacity * medium.diffusion, work->largest_conductivity);
@@ -106,16 +103,20 @@ static void add_flux(Assembly *work, int component) {
   couple_slope(work, component, face, axis, 0, length);
 }
 
-static void add_velocity(Assembly *work, int component) {
+/* dw/dt = -grad(phi) - w / tau. The rows of `ten_moment` are those of its potential and stress. */
+static void add_velocity(Assembly *work, ShPlace face, int component) {
   const int axis = work->mesh->swept[component];
-  const ShPlace face = sh_place_toggled(work->cell, axis);
-  if (!sh_place_is_free(work->mesh, face)) return;
   const ShMedium medium = medium_at(work, face);
   const double mass = medium.density * sh_place_volume(work->mesh, face);
-  double friction = mass * medium.drag;
+  double drag = medium.drag;
   if (sh_place_is_open(work->mesh, face, axis))
-    friction += medium.density * sh_place_area(work->mesh, face, axis) * sound_speed(work, medium);
-  set_solved(work, component, medium, mass, friction);
+    drag += sound_speed(work, medium) / sh_place_length(work->mesh, face, axis);
+  if (work->system->viscous) {
+    set_solved(work, component, medium, mass, mass * drag);
+    return;
+  }
+  set_eliminated(work, component, medium, 1 / mass, drag);
+  couple_slope(work, component, face, axis, 0, mass);
 }
 
 /* 2 chi d(phi)/dt = -div(n w). */
@@ -197,13 +198,14 @@ static void add_cell(Assembly *work) {
   add_totals(work, medium, volume);
   if (!sh_place_is_free(work->mesh, work->cell)) return;
   add_moments(work, medium.capacity * volume);
-  /* With a mass, the vacuum would have slow modes of its own. */
-  if (work->system->diffusive)
-    set_solved(work, 0, medium, medium.vacuum ? 0 : medium.capacity * volume, 0);
-  else
+  if (work->system->viscous) {
     add_continuity(work, medium, volume);
-  if (work->system->params->model.kind == SH_MODEL_TEN_MOMENT)
     add_normal_stresses(work, medium, volume);
+    return;
+  }
+  /* With a mass, a diffusive vacuum would have slow modes of its own. */
+  const bool massless = medium.vacuum && work->system->diffusive;
+  set_solved(work, 0, medium, massless ? 0 : medium.capacity * volume, 0);
 }
 
 static void add_index(Assembly *work) {
@@ -211,9 +213,12 @@ static void add_index(Assembly *work) {
   for (int component = 0; component < work->system->components[SH_SOLVED]; component++)
     add_entry(work, 0, work->cell, component, 0);
   add_cell(work);
-  for (int component = 0; component < work->mesh->swept_count; component++)
-    (work->system->diffusive ? add_flux : add_velocity)(work, component);
-  if (work->system->params->model.kind == SH_MODEL_TEN_MOMENT) add_shear_stresses(work);
+  for (int component = 0; component < work->mesh->swept_count; component++) {
+    const ShPlace face = sh_place_toggled(work->cell, work->mesh->swept[component]);
+    if (sh_place_is_free(work->mesh, face))
+      (work->system->diffusive ? add_flux : add_velocity)(work, face, component);
+  }
+  if (work->system->viscous) add_shear_stresses(work);
 }
 
 /* VecGetArray and VecRestoreArray have the same form. */

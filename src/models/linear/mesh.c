@@ -9,7 +9,7 @@ int sh_folded_key_index(const ShParams *params, int axis) {
 }
 
 double sh_folded_wall(const ShParams *params) {
-  if (params->model.kind != SH_MODEL_DIFFUSION || isnan(params->model.cutoff)) return INFINITY;
+  if (isnan(params->model.cutoff)) return INFINITY;
   return params->model.cutoff * sqrt(2 * sh_gas_temperature(params));
 }
 

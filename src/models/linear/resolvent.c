@@ -82,7 +82,7 @@ static PetscErrorCode equilibrate(ShResolvent *resolvent, double gamma) {
   PetscCall(VecSqrtAbs(scale));
   PetscCall(VecReciprocal(scale));
   PetscCall(MatDiagonalScale(resolvent->matrix, scale, scale));
-  PetscCall(VecSet(diagonal, system->diffusive ? 1 : 1 + pivot_guard));
+  PetscCall(VecSet(diagonal, system->viscous ? 1 + pivot_guard : 1));
   return MatDiagonalSet(resolvent->matrix, diagonal, INSERT_VALUES);
 }
 

@@ -21,9 +21,8 @@ bool sh_system_split(const ShFoldedMesh *mesh, int ranks, int split[SH_AXES]) {
 
 int sh_system_components(const ShParams *params, const ShFoldedMesh *mesh, int part) {
   const int axes = mesh->swept_count;
-  if (params->model.kind == SH_MODEL_DIFFUSION) return part == SH_SOLVED ? 1 : axes;
-  if (part == SH_SOLVED) return axes;
-  return params->model.kind == SH_MODEL_SPIN ? 1 : 1 + SH_AXES + axes * (axes - 1) / 2;
+  if (params->model.kind != SH_MODEL_TEN_MOMENT) return part == SH_SOLVED ? 1 : axes;
+  return part == SH_SOLVED ? axes : 1 + SH_AXES + axes * (axes - 1) / 2;
 }
 
 static PetscErrorCode create_layouts(ShLinearSystem *system) {
@@ -67,8 +66,9 @@ ShStatus sh_system_create(MPI_Comm comm, const ShParams *params, ShLinearSystem 
   system->comm = comm;
   system->params = params;
   system->diffusive = params->model.kind == SH_MODEL_DIFFUSION;
-  system->potential = system->diffusive ? SH_SOLVED : SH_ELIMINATED;
-  system->flow = system->diffusive ? SH_ELIMINATED : SH_SOLVED;
+  system->viscous = params->model.kind == SH_MODEL_TEN_MOMENT;
+  system->potential = system->viscous ? SH_ELIMINATED : SH_SOLVED;
+  system->flow = system->viscous ? SH_SOLVED : SH_ELIMINATED;
   ShStatus status = sh_cloud_create(params, &system->cloud, error);
   if (status == SH_OK) status = sh_folded_create(params, &system->mesh, error);
   SH_TRY(sh_agree(comm, status, error));

@@ -8,7 +8,7 @@
  *
  *                u                   s
  *   diffusion    potential (cells)   flux (faces)
- *   spin         w (faces)           potential (cells)
+ *   spin         potential (cells)   w (faces)
  *   ten_moment   w (faces)           potential, normal stresses (cells), shear stresses (edges)
  *
  * Slots that no free place fills have no mass or stiffness, and stay zero. */
@@ -42,7 +42,7 @@ typedef struct {
   const ShParams *params;
   ShCloud cloud;
   ShFoldedMesh mesh;
-  bool diffusive;
+  bool diffusive, viscous; /* the model is `diffusion`, or `ten_moment` */
   int potential, flow; /* the parts that hold them: the potential is its part's first component */
   int components[SH_PARTS];
   DM dm[SH_PARTS];
