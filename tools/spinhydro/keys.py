@@ -49,8 +49,9 @@ class Keys(Mapping[str, str]):
 
     def conductivity(self, density: Array) -> Array:
         """n D, which stays finite where the density does not."""
-        if self.get("gas.diffusion_table", "none") != "none":
-            raise SpinhydroError(f"{self.origin}: D comes from a table, which only the program "
-                                 "interpolates")
+        if self.get("gas.diffusion_table", "none") != "none" \
+                or self.get("gas.diffusion_function") == "true":
+            raise SpinhydroError(f"{self.origin}: D comes from a table or a function, which only "
+                                 "the program evaluates")
         kinetic: float = self.number("gas.beta_t") * self.temperature ** 1.5
         return self.number("gas.beta") * density + kinetic

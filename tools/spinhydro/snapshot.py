@@ -69,7 +69,8 @@ class Snapshot:
     @cached_property
     def P(self) -> Array:
         """M / n. NaN where there is no gas, unless the model stored P itself."""
-        return self.fields["P"] if "P" in self.fields else self._per_particle(self.M)
+        stored = self.fields.get("polarisation")
+        return self._per_particle(self.M) if stored is None else stored
 
     @cached_property
     def u(self) -> Vector:
@@ -83,6 +84,8 @@ class Snapshot:
 
     @cached_property
     def j_M(self) -> Vector:
+        if "spin_current" in self.fields:  # the linear models' own, which needs no density
+            return self._vector(self.fields["spin_current"])
         return {axis: self.n_up * up - self.n_down * self.u_down[axis]
                 for axis, up in self.u_up.items()}
 
@@ -97,6 +100,7 @@ class Snapshot:
 
     def gradient(self, field: Array, axis: str) -> Array:
         """The derivative of a scalar along one axis, to second order."""
+        self._check(field, axis)
         x = self.centres[axis]
         if len(x) == 1:
             return np.zeros_like(field)
@@ -106,14 +110,25 @@ class Snapshot:
 
     def profile(self, field: Array, along: str, **at: float) -> tuple[Array, Array]:
         """Positions and values along one axis. The others are held `at` a position, or at 0."""
-        return self.centres[along], self._cut(field, (along,), at)
+        values = self._cut(field, (along,), at)
+        return self.centres[along], values
 
     def plane(self, field: Array, across: str, up: str, **at: float) -> tuple[Array, Array, Array]:
         """The arguments of `contour`: positions across, positions up, and values."""
-        return self.centres[across], self.centres[up], self._cut(field, (up, across), at)
+        values = self._cut(field, (up, across), at)
+        return self.centres[across], self.centres[up], values
+
+    def _check(self, field: Array, *axes: str) -> None:
+        for axis in axes:
+            if axis not in self.axes:
+                raise SpinhydroError(f"there is no axis {axis}: choose from {', '.join(self.axes)}")
+        if np.shape(field) != self.n_up.shape:
+            raise SpinhydroError(f"expected a scalar field of shape {self.n_up.shape}, or one "
+                                 'component of a vector, as in j_M["z"]')
 
     def _cut(self, field: Array, kept: tuple[str, ...], at: dict[str, float]) -> Array:
         """Interpolates linearly between cell centres, and holds the outermost cell's value."""
+        self._check(field, *kept)
         held = [axis for axis in self.axes if axis not in kept]
         if unknown := set(at) - set(held):
             raise SpinhydroError(f"cannot hold {', '.join(sorted(unknown))}: the other axes are "
