@@ -193,3 +193,15 @@ def test_gas_leaves_through_an_outflow_wall(tmp_path):
     fields = run.snapshot()
     exact = shock_tube_density(fields["x"], 2, 0.125, np.sqrt(0.5))
     assert np.abs(2 * fields["n_up"].ravel() - exact).mean() < 0.02
+
+
+def test_a_table_of_d_gives_what_its_law_gives(tmp_path):
+    cloud = ("lab.atoms=2e5", "lab.radial_hz=500", "lab.axial_hz=150", "lab.t_over_tf=0.8")
+    table = tmp_path / "d.csv"
+    table.write_text("t_over_tf,diffusion\n" + "".join(
+        f"{t},{0.7 + 2 * t**1.5}\n" for t in np.geomspace(0.5, 50, 30)))
+    tabulated = Run(tmp_path / "table", QUIET, *cloud, f"gas.diffusion_table={table}")
+    beta_t = 2 * 2**1.5 / (3 * np.pi**2)  # as T^(3/2) / n = 3 pi^2 (T / 2 T_F)^(3/2)
+    law = Run(tmp_path / "law", QUIET, *cloud, "lab.beta=0.7", f"lab.beta_t={beta_t}")
+    assert tabulated.summary["decay"]["rate"] == pytest.approx(law.summary["decay"]["rate"],
+                                                               rel=1e-3)
