@@ -23,9 +23,12 @@ quote = '$(subst ','\'',$(1))'
 record = mkdir -p $(@D); text=$(call quote,$(1)); \
   test "$$text" = "$$(cat $@ 2>/dev/null)" || printf '%s\n' "$$text" > $@
 
+# NAME = $(call once,NAME,COMMAND) runs the command when NAME is first used, and keeps its output.
+once = $(eval $(1) := $$(shell $$(2) 2>/dev/null))$($(1))
+
 # The libraries may be installed by this very run, so their flags are read when a recipe needs them.
-DEP_CFLAGS = $(shell sed -n 's/^cflags=//p' $(BUILD)/libraries 2>/dev/null)
-DEP_LIBS = $(shell sed -n 's/^libs=//p' $(BUILD)/libraries 2>/dev/null)
+DEP_CFLAGS = $(call once,DEP_CFLAGS,sed -n 's/^cflags=//p' $(BUILD)/libraries)
+DEP_LIBS = $(call once,DEP_LIBS,sed -n 's/^libs=//p' $(BUILD)/libraries)
 
 # Contraction is off so that a cell takes the same arithmetic wherever it lies: the kernels ask for
 # each fused multiply-add by name.

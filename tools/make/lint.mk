@@ -9,9 +9,10 @@ LINT_PYTHON = $(call lint_scripts,py,python)
 LINT_SHELL = $(call lint_scripts,sh,sh$$)
 LINT_TYPED = $(filter-out tests/%,$(LINT_PYTHON))
 
-# Kernels are checked at their portable width here, and at every width by `make WERROR=1`.
+# Kernels are checked at their portable width. GCC's warnings, at every width, are `make WERROR=1`'s.
 LINT_CFLAGS = $(SH_CFLAGS) $(CPPFLAGS) $(if $(filter %_simd.c,$<),-DSH_ISA=portable)
-MPI_CFLAGS = $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show 2>/dev/null)))
+MPI_COMMAND = $(call once,MPI_COMMAND,$(CC) -show)
+MPI_CFLAGS = $(patsubst -I%,-isystem %,$(filter -I%,$(MPI_COMMAND)))
 
 .PHONY: lint lint-format lint-c lint-python lint-shell format
 $(foreach goal,lint lint-c,$(eval NEEDS_$(goal) := build unit plot lint))
@@ -25,10 +26,10 @@ lint-format: packages
 
 lint-c: $(patsubst %,$(BUILD)/lint/%.passed,$(filter %.c,$(LINT_C)))
 
-$(BUILD)/lint/%.passed: % $(wildcard .clang-tidy tests/.clang-tidy) $(BUILD)/compile_flags \
-  | $(BUILD)/generated/revision.h
+LINT_INPUTS := $(wildcard .clang-tidy tests/.clang-tidy) \
+  $(shell find $(wildcard src include tests) -name '*.h' -o -name '*.def')
+$(BUILD)/lint/%.passed: % $(LINT_INPUTS) $(BUILD)/compile_flags | $(BUILD)/generated/revision.h
 	@mkdir -p $(@D); echo "LINT $<"
-	$(Q)$(CC) $(LINT_CFLAGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.passed=.d) $<
 	$(Q)clang-tidy --quiet $< -- $(LINT_CFLAGS) $(MPI_CFLAGS) -fno-caret-diagnostics
 	@touch $@
 

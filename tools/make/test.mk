@@ -3,11 +3,13 @@ UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 SYSTEM_UNDER_TEST := all $(TEST_PROGRAMS)
 
-criterion = $(shell $(TOOLCHAIN) tools/make/find-libraries --$(1) criterion 2>/dev/null)
-$(UNIT_OBJECTS): private SH_CFLAGS += $(call criterion,cflags)
+criterion = $(TOOLCHAIN) tools/make/find-libraries --$(1) criterion
+CRITERION_CFLAGS = $(call once,CRITERION_CFLAGS,$(call criterion,cflags))
+CRITERION_LIBS = $(call once,CRITERION_LIBS,$(call criterion,libs))
+$(UNIT_OBJECTS): private SH_CFLAGS += $(CRITERION_CFLAGS)
 
 $(BUILD)/unit_tests: $(UNIT_OBJECTS) $(LIB_OBJECTS) $(BUILD)/link_flags
-	$(Q)$(call link,$(call criterion,libs))
+	$(Q)$(call link,$(CRITERION_LIBS))
 
 $(TEST_PROGRAMS): %: %.o $(LIB_OBJECTS) $(BUILD)/link_flags
 	$(Q)$(call link)
