@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, Mapping, Sequence
 
-from .. import style
+from .. import page, style
 from ..common import SpinhydroError
-from . import page, table
+from . import table
 from .box import Box
 from .corona import Corona
 from .decay import ConstantDecay, KineticDecay
@@ -56,7 +56,7 @@ def _draw(figures: Mapping[str, Sequence[Panel]], folder: Path, formats: Sequenc
         for suffix in formats:
             style.save(canvas, folder / f"figure_{name}.{suffix}")
         if docs:
-            page.write_figure(docs, name, canvas)
+            page.write_figure(docs / "figures" / f"paper_{name}.png", canvas)
 
 
 def _reproduce(options: argparse.Namespace, say: Callable[[str], None]) -> list[table.Row]:
@@ -87,7 +87,7 @@ def _report(rows: Sequence[table.Row], options: argparse.Namespace) -> None:
     (options.output / "numbers.md").write_text(text, encoding="utf-8")
     (options.output / "numbers.json").write_text(table.to_json(rows), encoding="utf-8")
     if options.docs:
-        page.write_table(options.docs, text)
+        page.write_table(options.docs / "paper.md", text)
     agreeing = sum(row.claim.agrees for row in rows)
     print(f"{agreeing} of {len(rows)} numbers agree with the paper. {options.output}/numbers.md "
           "has them all, and says why the others differ.")

@@ -27,7 +27,7 @@ class Runner:
         values = list(values)
         path, stem = INPUTS / f"{name}.ini", "_".join(filter(None, (name, tag, key.split(".")[1])))
         shared = {**self._grid(path), **keys}
-        jobs = [Job(self.folder / f"{stem}_{value:g}", {**shared, key: value}, path)
+        jobs = [Job(self.folder / f"{stem}_{value:g}", {**shared, key: value}, path, overwrite=True)
                 for value in values]
         runs = launch_all(jobs)
         for job in jobs:  # they would double the disk that the reproduction takes

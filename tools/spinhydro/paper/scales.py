@@ -25,7 +25,7 @@ class Scales:
         self.step = still["time"] / still["steps"] / (_COURANT * runner.spacing)
         self.uniform = launch(Job(runner.folder / "boltzmann_uniform", {
             "model.kind": "boltzmann", "trap.kind": "none", "boltzmann.precision": 0.001},
-            os.devnull))
+            os.devnull, overwrite=True))
 
     def figures(self) -> Mapping[str, Sequence[Panel]]:
         return {}
