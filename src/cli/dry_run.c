@@ -71,12 +71,15 @@ static void report_grid(const ShInvocation *invocation, const ShParams *params, 
   (void)json_object_set_new(report, "grid", grid);
 }
 
-static void report_cost(const ShInvocation *invocation, ShCost cost, double end_time,
-                        json_t *report) {
+static void report_cost(const ShInvocation *invocation, const ShParams *params, ShCost cost,
+                        double end_time, json_t *report) {
   char duration[32];
   sh_console_duration(cost.seconds, duration, sizeof duration);
   sh_cli_print(invocation, "Expected cost, roughly:\n");
   report_number(invocation, report, "expected_end_time", "end time", end_time);
+  if (params->lab_scales.active)
+    report_number(invocation, report, "expected_end_ms", "end time, in ms",
+                  1e3 * params->lab_scales.seconds * end_time);
   report_number(invocation, report, "expected_steps", "steps", ceil(cost.steps));
   (void)json_object_set_new(report, "memory_bytes", sh_json_number(ceil(cost.bytes)));
   (void)json_object_set_new(report, "expected_core_seconds", sh_json_number(cost.seconds));
@@ -98,7 +101,7 @@ ShStatus sh_cli_dry_run(const ShInvocation *invocation, const ShParams *params, 
   sh_cli_print_lab(invocation, report);
   report_scales(invocation, params, report);
   report_grid(invocation, params, report);
-  report_cost(invocation, kind->cost(params, end_time), end_time, report);
+  report_cost(invocation, params, kind->cost(params, end_time), end_time, report);
   sh_cli_print_json(invocation, report);
   json_decref(report);
   return SH_OK;

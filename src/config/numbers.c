@@ -14,30 +14,37 @@ static bool is_whole(const ShKey *key) {
   return key->type == SH_TYPE_INT || key->type == SH_TYPE_INTS;
 }
 
-static ShStatus refuse(const ShKey *key, ShError *error) {
-  char allowed[LIST_MAX];
-  sh_key_describe(key, allowed, sizeof allowed);
-  return sh_bad_input(error, "must be %s", allowed);
+static bool is_count(const ShKey *key) {
+  return is_whole(key) || strcmp(key->path, "lab.atoms") == 0;
 }
 
-/* 200,000 is 2e5 to some and 200 to others. */
-static bool may_group_thousands(const char *word) {
+static ShStatus refuse(const ShKey *key, const char *advice, ShError *error) {
+  char allowed[LIST_MAX];
+  sh_key_describe(key, allowed, sizeof allowed);
+  return sh_bad_input(error, "must be %s%s", allowed, advice);
+}
+
+/* 200,000 is 2e5 to some and 200 to others, and so is 200.000 where it counts things. */
+static bool may_group_thousands(const char *word, char mark) {
   word += *word == '-' || *word == '+';
   const size_t lead = strspn(word, digits);
-  return lead >= 1 && lead <= 3 && *word != '0' && word[lead] == ',' &&
+  return lead >= 1 && lead <= 3 && *word != '0' && word[lead] == mark &&
          strspn(word + lead + 1, digits) == 3 && word[lead + 4] == '\0';
 }
 
 static ShStatus append(const ShKey *key, const char *word, ShReals *numbers, ShError *error) {
   const ShLimits *limits = &key->limits;
   double value = NAN;
-  if (may_group_thousands(word))
+  if (may_group_thousands(word, ','))
     return sh_bad_input(error, "is ambiguous: write a decimal point, or leave the comma out");
+  if (is_count(key) && may_group_thousands(word, '.'))
+    return sh_bad_input(error, "is ambiguous: write a count without a point, as in 200000");
+  if (!sh_text_to_number(word, strchr(word, ',') != NULL, &value))
+    return refuse(key, ", written as in 500 or 2e5, without a unit", error);
   if (numbers->count == SH_COUNT(numbers->item) ||
-      !sh_text_to_number(word, strchr(word, ',') != NULL, &value) ||
       !(value >= limits->low && value <= limits->high) ||
       (limits->excludes_low && value == limits->low) || (is_whole(key) && value != floor(value)))
-    return refuse(key, error);
+    return refuse(key, "", error);
   numbers->item[numbers->count++] = value + 0.0; /* -0 becomes 0 */
   return SH_OK;
 }
@@ -66,7 +73,7 @@ static ShStatus settle_commas(const ShKey *key, char *list, ShError *error) {
 
 static ShStatus parse_list(const ShKey *key, const char *text, ShReals *numbers, ShError *error) {
   char list[LIST_MAX], *rest = NULL;
-  if (snprintf(list, sizeof list, "%s", text) >= LIST_MAX) return refuse(key, error);
+  if (snprintf(list, sizeof list, "%s", text) >= LIST_MAX) return refuse(key, "", error);
   blank_out(list, "\t;[]()");
   if (is_whole(key)) blank_out(list, "xX");
   if (sh_key_is_interval(key)) blank_out(list, ":");
@@ -74,7 +81,8 @@ static ShStatus parse_list(const ShKey *key, const char *text, ShReals *numbers,
   for (char *word = strtok_r(list, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
     SH_TRY(append(key, word, numbers, error));
   const bool rises = numbers->count == 2 && numbers->item[0] < numbers->item[1];
-  return numbers->count == 0 || (sh_key_is_interval(key) && !rises) ? refuse(key, error) : SH_OK;
+  return numbers->count == 0 || (sh_key_is_interval(key) && !rises) ? refuse(key, "", error)
+                                                                    : SH_OK;
 }
 
 ShStatus sh_numbers_parse(const ShKey *key, const char *text, ShReals *numbers, ShError *error) {

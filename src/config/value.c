@@ -22,10 +22,30 @@ static bool is_optional(const ShKey *key) {
   return strcmp(key->fallback, "auto") == 0 || strcmp(key->fallback, "none") == 0;
 }
 
+/* Drops hyphens, underscores and spaces, and moves leading digits to the end, so that ten-moment
+ * is ten_moment and an isotope may be 6Li or Li-6. */
+static void respell(const char *text, char plain[SH_WORD_MAX]) {
+  const size_t length = strlen(text), lead = strspn(text, "0123456789");
+  size_t used = 0;
+  for (size_t i = 0; i < length && used + 1 < SH_WORD_MAX; i++) {
+    const char letter = text[(lead + i) % length];
+    if (!strchr("-_ ", letter)) plain[used++] = letter;
+  }
+  plain[used] = '\0';
+}
+
+static bool means(const ShKey *key, const char *text, const char *word) {
+  if (key->type == SH_TYPE_PATH) return strcasecmp(text, word) == 0;
+  char typed[SH_WORD_MAX], known[SH_WORD_MAX];
+  respell(text, typed);
+  respell(word, known);
+  return strcasecmp(typed, known) == 0;
+}
+
 static int find_word(const ShKey *key, const char *text) {
   char word[SH_WORD_MAX];
   for (int index = 0; sh_key_word(key, index, word); index++)
-    if (strcasecmp(word, text) == 0) return index;
+    if (means(key, text, word)) return index;
   return -1;
 }
 

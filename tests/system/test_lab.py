@@ -11,14 +11,14 @@ CIGAR = ROOT / "inputs" / "li6_cigar.ini"
 COARSE = "grid.cells=16 32"
 ROUND = ("lab.axial_hz=200", "lab.atoms=2e4", "lab.t_over_tf=2", COARSE, "time.end=5")
 MODELS = [("model.kind=spin", "model.linear=false"), ("model.kind=spin",),
-          ("model.kind=ten_moment",),
+          ("model.kind=ten_moment", "model.linear=false"), ("model.kind=ten_moment",),
           ("model.kind=diffusion",)]
 
 
 def test_the_dry_run_of_the_cigar_prints_the_reference_scales():
     text = spinhydro("run", CIGAR, "--dry-run").stdout
     for value in ("8.1984 um", "5.3082e+11 /cm^3", "2.9644", "5.6521 hbar/m", "0.57522 /s",
-                  "0.14466", "0.18084", "Knudsen", "cells", "memory"):
+                  "0.14466", "0.18084", "Knudsen", "cells", "memory", "end time, in ms"):
         assert value in text
 
 

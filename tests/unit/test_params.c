@@ -44,13 +44,28 @@ Test(params, spellings_of_one_input_agree) {
     expect_same_keys(parsed(spellings[i]), parsed(clean));
 }
 
+Test(params, a_word_may_be_spelled_as_the_field_does) {
+  static const char *const cases[][2] = {{"lab.species = 40K", "lab.species = K40"},
+                                         {"lab.species = k-40", "lab.species = K40"},
+                                         {"lab.species = 6Li", "lab.species = Li6"},
+                                         {"model.kind = Ten-moment", "model.kind = ten_moment"},
+                                         {"init.kind = shock tube", "init.kind = shock_tube"},
+                                         {"lab.axial_hz = 22.500", "lab.axial_hz = 22.5"}};
+  for (int i = 0; i < SH_COUNT(cases); i++)
+    expect_same_keys(parsed(cases[i][0]), parsed(cases[i][1]));
+}
+
 Test(params, refusals_name_the_place_and_the_cure) {
   static const char *const cases[][2] = {
       {"[gas]\nbeat = 1", "in.ini:2: unknown key gas.beat; did you mean gas.beta?"},
       {"[trapp]\nlambda = 1", "no such section); did you mean trap.lambda?"},
       {"[gas]\nlambda = 1", "did you mean trap.lambda?"},
       {"courant = 1", "did you mean time.courant?"},
-      {"[model]\nkind = ten-moment", "did you mean ten_moment?"},
+      {"[model]\nkind = ten_moments", "did you mean ten_moment?"},
+      {"[lab]\nspecies = 7Li", "is not one of Li6, K40"},
+      {"[lab]\nradial_hz = 0.5 kHz", "without a unit"},
+      {"[lab]\natoms = 200.000", "ambiguous"},
+      {"[time]\nmax_steps = 10.000", "ambiguous"},
       {"[gas]\nbeta = nan", "gas.beta = nan must be a number from 0 to inf"},
       {"[gas]\nbeta = -1", "must be a number from 0"},
       {"[gas]\nbeta = 1e999", "must be a number"},
@@ -136,6 +151,7 @@ Test(params, a_restart_names_every_fixed_key_that_changed) {
   cr_expect_not_null(strstr(error.message, "trap.lambda from 0.4 to 0.25"));
   sh_params_destroy(longer);
   sh_params_destroy(other);
+  cr_assert_eq(sh_params_resolve(saved, NULL, &error), SH_OK);
   expect_same_keys(run, saved);
 }
 
