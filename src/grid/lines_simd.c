@@ -153,8 +153,11 @@ static ShBundle empty_bundle(const ShGrid *grid, const ShSweep *sweep, Fields fi
                      .work = fields.first + grid->cell_size * fields.pitch,
                      .pitch = fields.pitch};
   const int per_spin = grid->plan.field_count;
-  for (int f = 0; f < fields.count; f++)
-    bundle.field[f / per_spin][f % per_spin] = fields.first + f * fields.pitch;
+  for (int spin = 0; spin < SH_SPINS; spin++) {
+    ShVec **field = bundle.field[spin];
+    field[0] = fields.first + spin * (per_spin * fields.pitch);
+    for (int f = 1; f < per_spin; f++) field[f] = field[f - 1] + fields.pitch;
+  }
   return bundle;
 }
 

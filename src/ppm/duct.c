@@ -42,7 +42,10 @@ static Profile integrate(const ShDuctShape *shape, double centre) {
     gsl_integration_glfixed_point(-0.5, 0.5, node, &offset, &share, rule);
     profile.weight += share * sh_duct_area_ratio(shape, centre, offset * shape->spacing);
     double term = share * sh_duct_area_ratio(&gentle, centre, offset * shape->spacing);
-    for (int k = 0; k < ORDER; k++, term *= offset) profile.moment[k] += term;
+    for (int k = 0; k < ORDER; k++) {
+      profile.moment[k] += term;
+      term *= offset;
+    }
   }
   gsl_integration_glfixed_table_free(rule);
   for (int k = ORDER - 1; k >= 0; k--) profile.moment[k] /= profile.moment[0];
