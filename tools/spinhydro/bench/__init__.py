@@ -1,0 +1,1 @@
+"""Speed, memory and error against cost, on this machine."""
