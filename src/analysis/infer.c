@@ -7,6 +7,7 @@ const char *const sh_infer_model_names[] = {"spin", "ten_moment", "diffusion"};
 static const double UNLIKELY = 3e-3;
 static const double INSENSITIVE = 0.25; /* d ln rate / d ln D */
 static const double MOST_SCATTER = 0.25;
+static const double OTHER_SHAPE = 0.3; /* in ln D at the centre */
 
 /* Every setting is checked before any is solved. What the gas warns of, it does at the ends of the
  * range of T/T_F, so only those two speak. */
@@ -44,7 +45,6 @@ static void judge_row(const ShInference *inference, const ShMeasurement *row,
                       const ShRowResult *result) {
   const char *path = inference->measurements->path, *model = sh_infer_model_names[inference->model];
   const ShConditions *conditions = &inference->conditions[row->setting];
-  const double knudsen = result->diffusion * conditions->collision_time * conditions->lambda;
   const bool fast = result->status == SH_ROW_TOO_FAST;
   if (result->status != SH_ROW_FOUND && isnan(result->rate_limit))
     sh_warn(inference->reporter,
@@ -60,11 +60,28 @@ static void judge_row(const ShInference *inference, const ShMeasurement *row,
             "%s:%ld: in %s the rate hardly depends on D here (d ln rate / d ln D = %.2g), so D "
             "may be much larger than its error suggests",
             path, row->line, model, result->sensitivity);
-  else if (inference->model == SH_MODEL_DIFFUSION && knudsen > 0.5)
+  else if (row->rate > conditions->omega_z / 2)
     sh_warn(inference->reporter,
-            "%s:%ld: tau omega_z = %.2g at the centre, where the spins would slosh: the diffusion "
-            "equation does not hold",
-            path, row->line, knudsen);
+            "%s:%ld: the rate is %.2g times omega_z, where the spins slosh instead of diffusing: "
+            "the decay is no exponential, so check the rate's unit and window",
+            path, row->line, row->rate / conditions->omega_z);
+}
+
+/* The corona carries much of the current, so D at the centre depends on the shape of the law. */
+static void compare_laws(const ShInference *inference) {
+  for (int i = 0; i < inference->measurements->count; i++) {
+    const ShMeasurement *row = &inference->measurements->rows[i];
+    const ShRowResult *result = &inference->rows[i];
+    const double at_fitted_rate =
+        result->diffusion * pow(result->fitted_rate / row->rate, 1 / result->sensitivity);
+    if (!(fabs(log(result->fitted_diffusion / at_fitted_rate)) > OTHER_SHAPE)) continue;
+    sh_note(inference->reporter,
+            "%s: on line %ld, D is %.3g with the input's law and %.3g with the fitted one; give "
+            "lab.beta and lab.beta_t for the rows to use another law",
+            sh_infer_model_names[inference->model], row->line, result->diffusion,
+            result->fitted_diffusion);
+    return;
+  }
 }
 
 static void judge_law(const ShInference *inference) {
@@ -98,6 +115,7 @@ ShStatus sh_infer(ShInference *inference, ShError *error) {
   for (int i = 0; i < all->count; i++) judge_row(inference, &all->rows[i], &inference->rows[i]);
   SH_TRY(sh_infer_law(inference, error));
   judge_law(inference);
+  compare_laws(inference);
   for (int i = 0; i < all->count; i++) {
     const double stated = all->rows[i].relative_error;
     ShRowResult *row = &inference->rows[i];

@@ -10,7 +10,7 @@ enum { SH_BETA, SH_BETA_T, SH_COEFFICIENTS };
 
 /* What follows from one setting of the lab keys, before anything is solved. */
 typedef struct {
-  double t_over_tf, temperature_nk, lambda;
+  double t_over_tf, temperature_nk, lambda, omega_z;
   double kinetic_factor;                /* D(0) = beta + beta_t * this */
   double coefficients[SH_COEFFICIENTS]; /* the input's */
   double input_diffusion;               /* the input's D(0) */
@@ -33,8 +33,8 @@ typedef struct {
   double diffusion, diffusion_error; /* at the centre */
   double sensitivity;                /* d ln rate / d ln D */
   double window_ms[2];
-  double rate_limit;  /* the nearest rate that the model has, if it lacks the row's */
-  double fitted_rate; /* under the law fitted over all rows */
+  double rate_limit; /* the nearest rate that the model has, if it lacks the row's */
+  double fitted_rate, fitted_diffusion; /* under the law fitted over all rows */
 } ShRowResult;
 
 typedef struct {
@@ -64,13 +64,20 @@ extern const char *const sh_infer_model_names[SH_MODEL_BOLTZMANN];
 ShStatus sh_infer(ShInference *inference, ShError *error);
 void sh_inference_release(ShInference *inference);
 
-/* How far the model is from the Boltzmann equation, as the ends of a range. */
+/* How far the model is from the Boltzmann equation. */
 typedef struct {
-  double rate_ratio[2];      /* the model's rate over Boltzmann's, at the same D */
-  double diffusion_ratio[2]; /* the model's D over Boltzmann's, at the same rate */
-  bool covers_rows;          /* every row is like the runs in which that was measured */
+  double rate_ratio;      /* the model's rate over Boltzmann's, at the same D */
+  double diffusion_ratio; /* the model's D over Boltzmann's, at the same rate */
+  bool measured;          /* the row is like the runs that show it; else the nearest stand in */
+} ShRowModelError;
+
+/* The same over all rows, as the ends of a range. */
+typedef struct {
+  double rate_ratio[2], diffusion_ratio[2];
+  bool covers_rows;
 } ShModelError;
 
+ShRowModelError sh_model_error_of_row(const ShInference *inference, int index);
 ShModelError sh_model_error(const ShInference *inference);
 
 json_t *sh_inference_to_json(const ShInference *inference);

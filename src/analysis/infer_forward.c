@@ -64,6 +64,7 @@ static ShStatus fill_conditions(const ShParams *params, ShConditions *conditions
       .t_over_tf = t_over_tf,
       .temperature_nk = 1e9 * scales->kelvin,
       .lambda = params->trap.lambda,
+      .omega_z = omega_z,
       .kinetic_factor = sh_units_kinetic_factor(t_over_tf),
       .coefficients = {params->lab.beta, params->lab.beta_t},
       .input_diffusion = central / scales->hbar_over_m,

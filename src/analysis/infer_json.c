@@ -27,8 +27,14 @@ static json_t *row_to_json(const ShInference *inference, int index) {
   sh_json_put(object, "sensitivity", result->sensitivity);
   sh_json_put(object, "spin_drag_over_ef", found ? at->drag_unit / row->rate : NAN);
   sh_json_put(object, "fitted_rate_per_s", result->fitted_rate);
+  sh_json_put(object, "fitted_diffusion", result->fitted_diffusion);
   sh_json_put(object, "rate_limit_per_s", result->rate_limit);
   (void)json_object_set_new(object, "window_ms", found ? pair(result->window_ms) : json_null());
+  const ShRowModelError known = sh_model_error_of_row(inference, index);
+  (void)json_object_set_new(object, "model_error",
+                            json_pack("{so so sb}", "rate_ratio", sh_json_number(known.rate_ratio),
+                                      "diffusion_ratio", sh_json_number(known.diffusion_ratio),
+                                      "measured", known.measured));
   return object;
 }
 

@@ -159,7 +159,7 @@ static void accept(Problem *problem, const double *value) {
 /* Shortens the step until it lowers the misfit. `*share` is 0 if none does. */
 static ShStatus descend(Problem *problem, const double *step, double *share, ShError *error) {
   *share = safe_share(problem, step);
-  for (int halvings = 0; halvings < HALVINGS_MAX; halvings++, *share /= 2) {
+  for (int halvings = 0; halvings < HALVINGS_MAX; halvings++) {
     const double moved[] = {problem->value[0] + *share * step[0],
                             problem->value[1] + *share * step[1]};
     SH_TRY(predict(problem, moved, -1, error));
@@ -168,6 +168,7 @@ static ShStatus descend(Problem *problem, const double *step, double *share, ShE
       return SH_OK;
     }
     if (*share * largest_change(problem, step) < 2 * CONVERGED) break;
+    *share /= 2;
   }
   *share = 0;
   return SH_OK;
@@ -192,10 +193,11 @@ static ShStatus start(Problem *problem, ShError *error) {
   const int k = problem->free[SH_BETA_T] ? SH_BETA_T : SH_BETA;
   double value[SH_COEFFICIENTS] = {0};
   value[k] = first_guess(problem, k);
-  for (int tries = 0; tries < HALVINGS_MAX; tries++, value[k] /= 3) {
+  for (int tries = 0; tries < HALVINGS_MAX; tries++) {
     SH_TRY(predict(problem, value, -1, error));
     accept(problem, value);
     if (isfinite(misfit(problem, false))) break;
+    value[k] /= 3;
   }
   return SH_OK;
 }
@@ -238,6 +240,7 @@ static void record(const Problem *problem) {
     if (inference->rows[i].status != SH_ROW_FOUND) continue;
     const double model = problem->groups[all->rows[i].setting].model;
     inference->rows[i].fitted_rate = exp(model);
+    inference->rows[i].fitted_diffusion = central(problem, all->rows[i].setting, problem->value);
     sum += weight_of(&all->rows[i]) * pow(model - log(all->rows[i].rate), 2);
   }
   const bool stated = !isnan(all->rows[0].relative_error);

@@ -29,7 +29,7 @@ static inline double sh_infer_rough_rate(double kinetic_share) {
 ShStatus sh_infer_row(const ShInference *inference, const ShMeasurement *row, ShRowResult *result,
                       ShError *error);
 
-/* Collective. Fills `law` and each row's `fitted_rate`, from the rows that have a D. */
+/* Collective. Fills `law` and each row's fitted values, from the rows that have a D. */
 ShStatus sh_infer_law(ShInference *inference, ShError *error);
 
 #endif

@@ -75,7 +75,7 @@ static ShStatus give_up(ShRowStatus status, const Probe *nearest, ShRowResult *r
 }
 
 static ShStatus search_from(Search *search, double x, ShRowResult *result, ShError *error) {
-  for (int solves = 0; solves < SOLVES_MAX; solves++, x = next_x(search)) {
+  for (int solves = 0; solves < SOLVES_MAX; solves++) {
     SH_TRY(probe(search, x, error));
     const bool closed = search->fast.x - search->slow.x < LAST_STEP;
     if (closed && isnan(search->fast.excess))
@@ -83,6 +83,7 @@ static ShStatus search_from(Search *search, double x, ShRowResult *result, ShErr
     if (closed || fabs(secant_step(search)) < LAST_STEP) return conclude(search, result, error);
     if (search->slow.x >= search->highest) return give_up(SH_ROW_TOO_FAST, &search->slow, result);
     if (search->fast.x <= search->lowest) return give_up(SH_ROW_TOO_SLOW, &search->fast, result);
+    x = next_x(search);
   }
   return sh_fail(error, "%s:%ld: the search for D did not converge",
                  search->inference->measurements->path, search->row->line);
@@ -90,7 +91,7 @@ static ShStatus search_from(Search *search, double x, ShRowResult *result, ShErr
 
 ShStatus sh_infer_row(const ShInference *inference, const ShMeasurement *row, ShRowResult *result,
                       ShError *error) {
-  *result = (ShRowResult){SH_ROW_FOUND, NAN, NAN, NAN, {NAN, NAN}, NAN, NAN};
+  *result = (ShRowResult){SH_ROW_FOUND, NAN, NAN, NAN, {NAN, NAN}, NAN, NAN, NAN};
   if (!(row->rate > 0 && isfinite(row->rate))) {
     result->status = row->rate > 0 ? SH_ROW_TOO_FAST : SH_ROW_NO_DECAY;
     return SH_OK;

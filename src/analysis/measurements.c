@@ -40,7 +40,7 @@ static bool fill_setting(const Source *source, size_t row, ShSetting *setting) {
 }
 
 static bool is_same_setting(const ShSetting *one, const ShSetting *other) {
-  for (int i = 0; i < one->count; i++)
+  for (int i = 0; i < one->count && i < other->count; i++)
     if (strcmp(one->assignments[i], other->assignments[i]) != 0) return false;
   return true;
 }

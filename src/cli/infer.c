@@ -2,6 +2,7 @@
 #include "analysis/infer.h"
 #include "cli/result.h"
 #include "physics/units.h"
+#include <stdio.h>
 
 enum { OPTION_COMPARE, OPTION_OUTPUT };
 enum { INFER_FORMAT = 1, MODELS = SH_COUNT(sh_infer_model_names) };
@@ -52,19 +53,32 @@ static void print_law(const ShInvocation *invocation, const ShInference *inferen
                  "scatter", 100 * law->scatter);
 }
 
+/* To the two digits that the Boltzmann runs support. */
+static ShMeasure format_range(const double ends[2]) {
+  ShMeasure range;
+  const bool narrow = ends[1] - ends[0] < 0.01 * ends[1];
+  const int decimals = (int)fmin(fmax(1 - floor(log10(ends[0] / 2)), 0), 6);
+  if (narrow)
+    (void)snprintf(range.text, sizeof range.text, "%.*f", decimals, (ends[0] + ends[1]) / 2);
+  else
+    (void)snprintf(range.text, sizeof range.text, "%.*f to %.*f", decimals, ends[0], decimals,
+                   ends[1]);
+  return range;
+}
+
 static void print_model_error(const ShInvocation *invocation, const ShInference *inference) {
   const ShModelError known = sh_model_error(inference);
   sh_cli_print(invocation,
-               "  Known model error, not in the errors above: the rate of %s is %g to %g\n"
-               "  times that of the Boltzmann equation",
-               sh_infer_model_names[inference->model], known.rate_ratio[0], known.rate_ratio[1]);
+               "  Known model error, not in the errors above: the rate of %s is %s times\n"
+               "  that of the Boltzmann equation",
+               sh_infer_model_names[inference->model], format_range(known.rate_ratio).text);
   if (isfinite(known.diffusion_ratio[1]))
-    sh_cli_print(invocation, ", so its D is about %.3g to %.3g times the true one",
-                 known.diffusion_ratio[0], known.diffusion_ratio[1]);
+    sh_cli_print(invocation, ", so its D is %s times Boltzmann's",
+                 format_range(known.diffusion_ratio).text);
   sh_cli_print(invocation, ".\n%s",
                known.covers_rows ? ""
-                                 : "  These rows go beyond the cases in which that was measured: "
-                                   "see docs/inference.md.\n");
+                                 : "  That is only a guide here: some rows are unlike the cases in "
+                                   "which it was measured.\n");
 }
 
 static ShStatus report(const ShResult *result, const Inferences *all, ShError *error) {

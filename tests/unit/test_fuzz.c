@@ -118,8 +118,8 @@ Test(fuzz, tables) {
 
 Test(fuzz, measurements) {
   static const char *const seeds[] = {
-      "species,atoms,t_over_tf,decay_ms,error\nLi6,2e5,2,250,10\nK40,1e5,3,200,8\nLi6,2e5,2,240,"
-      "9\n",
+      ("species,atoms,t_over_tf,decay_ms,error\nLi6,2e5,2,250,10\nK40,1e5,3,200,8\nLi6,2e5,2,240,"
+       "9\n"),
       "Rate per s;lab.window_ms;Temperature_nK;shot\n4,5;0 100;750;a\n5,5;0 80;900;b\n"};
   fuzz(fuzz_measurements, seeds, SH_COUNT(seeds), 3000);
 }
@@ -128,7 +128,7 @@ Test(fuzz, ini) {
   static const char *const seeds[] = {
       "[grid]\ncells = 50 100 # fine\nextent = 5,5; 12,5\n[fit]\nwindow = 0:10\n",
       "[lab]\natoms: 2d5\nspecies = 'K40'\nt_over_tf = 0,5\n; cold\nwindow_ms = [0, 80]\n",
-      "model.kind = Ten_Moment\nmodel.linear = yes\ngas.eos = \"/a b\\x41\\\\.csv\"\ngas.beta = "
-      "inf\n"};
+      ("model.kind = Ten_Moment\nmodel.linear = yes\ngas.eos = \"/a b\\x41\\\\.csv\"\ngas.beta = "
+       "inf\n")};
   fuzz(fuzz_ini, seeds, SH_COUNT(seeds), 5000);
 }

@@ -48,8 +48,7 @@ Test(table, every_way_of_saving_gives_the_same_numbers) {
       "\"t\",\"y\"\n\"0\",\"1200,5\"\n\"1,5\",\"-0,001\"\n\"3\",\"7\"\n",
       "t,y\n0,\"1,200.5\"\n1.5,-0.001\n3,7\n",
       "t;y\n0;1.200,5\n1,5;-0,001\n3;7\n",
-      "sep=;\nt;y\n0;1 200,5\n1,5;\xE2\x88\x92"
-      "0,001\n3;7\n",
+      "sep=;\nt;y\n0;1 200,5\n1,5;\u22120,001\n3;7\n",
       "Spin decay, run 7\nN,200000\n\n# cold\nt,y\n\n0,1200.5\n,\n1.5,-0.001\n% note\n3,7 # last\n",
       "# saved by numpy\n# t y\n0 1200.5\n1.5 -0.001\n3 7\n",
       "t (ms),y [\xB5m]\n0,1200.5\n1.5,-0.001\n3,7\n",

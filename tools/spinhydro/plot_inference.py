@@ -26,15 +26,26 @@ def _law_label(result: Mapping[str, Any]) -> str:
     return "fit: " + ", ".join(terms)
 
 
+def _draw_alternatives(axes: Any, rows: Rows) -> None:
+    """What D would be with the fitted law, and in the Boltzmann equation where that is known."""
+    fitted = sorted((row["t_over_tf"], row["fitted_diffusion"]) for row in rows
+                    if row["fitted_diffusion"] is not None)
+    if len(set(fitted)) > 1:
+        axes.plot(*zip(*fitted), label=r"the fitted $\beta$ and $\beta_T$", **style.line(1))
+    known = [(row["t_over_tf"], row["diffusion"] / row["model_error"]["diffusion_ratio"])
+             for row in rows if row["model_error"]["measured"]]
+    if known:
+        axes.plot(*zip(*known), label="corrected for the model's known error", fillstyle="none",
+                  zorder=4, **style.points(2))
+
+
 def _draw_model(axes: Any, result: Mapping[str, Any], series: int, alone: bool) -> None:
     rows = result["rows"]
     t_over_tf, diffusion = _column(rows, "t_over_tf"), _column(rows, "diffusion")
     axes.errorbar(t_over_tf, diffusion, np.nan_to_num(_column(rows, "diffusion_error")),
                   label=result["model"], zorder=3, **style.points(series))
-    low, high = result["model_error"]["diffusion_ratio"]
-    if alone and low is not None:
-        axes.vlines(t_over_tf, diffusion / high, diffusion / low, linewidth=11, alpha=0.35,
-                    color=style.COLOURS[series], label="less the model's known error")
+    if alone:
+        _draw_alternatives(axes, rows)
 
 
 def _draw_diffusion(axes: Any, result: Mapping[str, Any]) -> None:
