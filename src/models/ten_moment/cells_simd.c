@@ -125,11 +125,18 @@ SH_INLINE void accelerate(const Step *step, int s, int i, Parcel *p, ShFrame fra
   SH_EACH(a, 0, sh_frame_flows(frame)) p->change.u[a] = p->free[a];
 }
 
-/* Without a trap, the hoop takes whatever work the faces have done and the rest has not. That is
+/* The normal and the hoop strain must add up to the swelling that the faces give the cell. If they
+ * do not, entropy ripples near the axis grow in the trap's pull, over some hundred periods.
+ *
+ * Without a trap, the hoop takes whatever work the faces have done and the rest has not. That is
  * the same to second order, and conserves energy exactly. */
-SH_INLINE ShVec hoop_change(const Step *step, const Parcel *p, ShVec mean_u) {
-  if (step->trapped)
-    return (p->now.t[SH_HOOP] + p->warming[SH_HOOP]) * p->hoop_strain * (p->hoop_strain - 2);
+SH_INLINE ShVec hoop_change(const Step *step, const ShDuct *cell, const Parcel *p, ShVec mean_u) {
+  if (step->trapped) {
+    const double lean = cell->curvature * step->bundle.spacing * (1.0 / 12);
+    const ShVec strain = sh_fnma(sh_all(lean), p->high->u[0] - p->low->u[0], mean_u) *
+                         (cell->curvature * step->bundle.dt);
+    return (p->now.t[SH_HOOP] + p->warming[SH_HOOP]) * strain * (strain - 2);
+  }
   const ShVec work = sh_fnma(p->area_high * p->high->stress[0], p->high->u[0],
                              p->area_low * p->low->stress[0] * p->low->u[0]);
   return 2 * sh_fnma(p->free[0], mean_u, work) - p->change.t[SH_NORMAL];
@@ -155,7 +162,7 @@ SH_INLINE void deform(const Step *step, const ShDuct *cell, Parcel *p, const ShV
     p->change.t[c] =
         sh_fnma(j ? p->area_high : weight_high, high, (j ? p->area_low : weight_low) * low);
   }
-  if (frame == SH_FRAME_RADIAL) p->change.t[SH_HOOP] = hoop_change(step, p, mean_u[0]);
+  if (frame == SH_FRAME_RADIAL) p->change.t[SH_HOOP] = hoop_change(step, cell, p, mean_u[0]);
 }
 
 SH_INLINE void move_cell(const Step *step, int i, const Flux low[SH_SPINS],
