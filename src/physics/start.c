@@ -1,5 +1,7 @@
 #include "physics/start.h"
 
+#include <gsl/gsl_sf_bessel.h>
+
 static double square(double x) {
   return x * x;
 }
@@ -67,18 +69,33 @@ static ShStartPoint sound_wave(const ShParams *params, const double point[SH_AXE
   return start;
 }
 
+static bool is_cylinder(const ShParams *params) {
+  return params->grid.geometry == SH_CYLINDRICAL;
+}
+
 /* A wave along x moves the gas along y, one along y moves it along z, and one along z along x. */
+static int shear_axis(const ShParams *params) {
+  return is_cylinder(params) ? SH_Z : (params->init.axis + 1) % SH_AXES;
+}
+
+/* Its slope is zero at the walls, along which the gas slips freely. */
+static double shear_profile(const ShParams *params, const double point[SH_AXES]) {
+  if (!is_cylinder(params)) return cos(wave_phase(params, point));
+  const double at_wall = gsl_sf_bessel_zero_J1((unsigned)params->init.mode);
+  return gsl_sf_bessel_J0(at_wall * point[SH_X] / params->grid.extent.item[0]);
+}
+
 static ShStartPoint shear_wave(const ShParams *params, const double point[SH_AXES]) {
   ShStartPoint start = polarised(0);
-  start.velocity[(params->init.axis + 1) % SH_AXES] =
-      params->init.amplitude * sin(wave_phase(params, point));
+  start.velocity[shear_axis(params)] = params->init.amplitude * shear_profile(params, point);
   return start;
 }
 
+/* Each width swings by about half the amplitude, however long the cloud. */
 static ShStartPoint breathing(const ShParams *params, const double point[SH_AXES]) {
   ShStartPoint start = polarised(0);
   for (int axis = 0; axis < SH_AXES; axis++)
-    start.velocity[axis] = params->init.amplitude * point[axis];
+    start.velocity[axis] = params->init.amplitude * sh_trap_frequency(params, axis) * point[axis];
   return start;
 }
 
@@ -95,7 +112,7 @@ static const struct {
   double (*polarisation)(const ShParams *params, const double point[SH_AXES]); /* or NULL */
   double amplitude;
   bool bounded; /* |amplitude| < 1 keeps the densities positive */
-  bool needs_trap, needs_cartesian;
+  bool needs_trap;
 } starts[SH_START_COUNT] = {
     [SH_START_DIPOLE] = {"dipole", dipole, dipole_polarisation, .amplitude = 1e-5},
     [SH_START_SHIFTED] = {"shifted", shifted, shifted_polarisation, .needs_trap = true},
@@ -104,9 +121,8 @@ static const struct {
     [SH_START_SHOCK_TUBE] = {"shock_tube", shock_tube, .amplitude = 0.875, .bounded = true},
     [SH_START_SOUND_WAVE] = {"sound_wave", sound_wave, .amplitude = 1e-5, .bounded = true},
     [SH_START_BREATHING] = {"breathing", breathing, .amplitude = 0.01, .needs_trap = true},
-    [SH_START_QUADRUPOLE] = {"quadrupole", quadrupole, .amplitude = 0.01, .needs_trap = true,
-                             .needs_cartesian = true},
-    [SH_START_SHEAR_WAVE] = {"shear_wave", shear_wave, .amplitude = 1e-5, .needs_cartesian = true},
+    [SH_START_QUADRUPOLE] = {"quadrupole", quadrupole, .amplitude = 0.01, .needs_trap = true},
+    [SH_START_SHEAR_WAVE] = {"shear_wave", shear_wave, .amplitude = 1e-5},
     [SH_START_RELEASE] = {"release", equilibrium, .needs_trap = true},
 };
 
@@ -125,29 +141,43 @@ static ShStatus check_amplitude(const ShParams *params, ShError *error) {
   return SH_OK;
 }
 
-static int last_swept_axis(const ShParams *params) {
-  const ShInts *cells = &params->grid.cells;
-  if (params->grid.geometry == SH_CYLINDRICAL) return SH_Z;
-  for (int axis = cells->count - 1; axis >= 0; axis--)
-    if (cells->item[axis] > 1) return axis;
+static bool is_swept(const ShParams *params, int axis) {
+  const int item = is_cylinder(params) && axis == SH_Z ? 1 : axis;
+  return item < params->grid.cells.count && params->grid.cells.item[item] > 1;
+}
+
+static int default_axis(const ShParams *params) {
+  if (is_cylinder(params)) return params->init.kind == SH_START_SHEAR_WAVE ? SH_X : SH_Z;
+  for (int axis = SH_Z; axis >= 0; axis--)
+    if (is_swept(params, axis)) return axis;
   return SH_Z;
+}
+
+static ShStatus check_grid(const ShParams *params, ShError *error) {
+  const int kind = params->init.kind;
+  if (is_cylinder(params) && params->init.axis != default_axis(params))
+    return sh_bad_input(error, "init.axis must be %s on a cylindrical grid",
+                        kind == SH_START_SHEAR_WAVE ? "x, which stands for rho," : "z");
+  if (kind == SH_START_QUADRUPOLE &&
+      (is_cylinder(params) || !is_swept(params, SH_X) || !is_swept(params, SH_Y)))
+    return sh_bad_input(error, "init.kind = quadrupole has no axial symmetry: it needs "
+                               "grid.geometry = cartesian, with grid.cells along x and y");
+  if (kind == SH_START_SHEAR_WAVE && params->grid.boundary == SH_BOUNDARY_REFLECT &&
+      is_swept(params, shear_axis(params)))
+    return sh_bad_input(error,
+                        "init.kind = shear_wave flows along %c, into the walls: set grid.boundary "
+                        "= periodic, or give that axis one cell",
+                        "xyz"[shear_axis(params)]);
+  return SH_OK;
 }
 
 ShStatus sh_start_resolve(ShParams *params, ShError *error) {
   const int kind = params->init.kind;
   if (isnan(params->init.amplitude)) params->init.amplitude = starts[kind].amplitude;
-  if (params->init.axis < 0) params->init.axis = last_swept_axis(params);
+  if (params->init.axis < 0) params->init.axis = default_axis(params);
   if (starts[kind].needs_trap && params->trap.kind == SH_TRAP_NONE)
     return sh_bad_input(error, "init.kind = %s needs trap.kind = harmonic", starts[kind].name);
-  if (params->grid.geometry == SH_CYLINDRICAL) {
-    if (starts[kind].needs_cartesian)
-      return sh_bad_input(error,
-                          "init.kind = %s has no axial symmetry: set grid.geometry = "
-                          "cartesian",
-                          starts[kind].name);
-    if (params->init.axis != SH_Z)
-      return sh_bad_input(error, "init.axis must be z on a cylindrical grid");
-  }
+  SH_TRY(check_grid(params, error));
   return check_amplitude(params, error);
 }
 
