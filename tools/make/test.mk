@@ -19,7 +19,7 @@ PYTEST = SPINHYDRO_BUILD=$(call quote,$(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLA
 PYTEST_SYSTEM = $(PYTEST) -n $(JOBS) --dist loadfile tests/system
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-unit test-system test-long test-slurm test-sanitize
+.PHONY: test test-unit test-system test-long test-slurm test-sanitize sanitized-tests
 NEEDS_test := build unit plot test
 test: $(BUILD)/unit_tests $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
 	$(BUILD)/unit_tests
@@ -41,6 +41,11 @@ NEEDS_test-slurm := build plot test slurm
 test-slurm: all ## run the jobs on a private Slurm, which it starts and stops
 	$(PYTEST) -v tests/slurm
 
-NEEDS_test-sanitize := build unit
-test-sanitize: packages ## run the unit tests under AddressSanitizer and UBSan
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' test-unit
+# -Og compiles a quarter faster than -O1, and the tests are too short to win that back.
+NEEDS_test-sanitize := build unit plot test
+test-sanitize: packages ## run the unit tests and every model under AddressSanitizer and UBSan
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-Og -g1 $(SANITIZERS)' sanitized-tests
+
+sanitized-tests: $(BUILD)/unit_tests $(BUILD)/spinhydro
+	$(BUILD)/unit_tests
+	$(PYTEST) -n $(JOBS) tests/sanitize
