@@ -43,7 +43,8 @@ def prefix(tmp_path_factory):
 
 def test_the_installed_program_and_tools_run_elsewhere(prefix, tmp_path, expected):
     assert main_job(prefix, tmp_path) == expected
-    assert "strong" in call(prefix / "bin/spinhydro-scaling", "--help", cwd=tmp_path).stdout
+    for tool in "spinhydro-scaling", "spinhydro-paper":
+        assert f"usage: {tool}" in call(prefix / "bin" / tool, "--help", cwd=tmp_path).stdout
     assert str(prefix) in call(prefix / "bin/spinhydro-submit", "--help", cwd=tmp_path,
                                env={"SPINHYDRO_SITE": None}).stdout
 
