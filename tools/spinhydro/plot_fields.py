@@ -114,14 +114,13 @@ def _cloud_range(snapshot: Snapshot, axis: str, units: Units) -> tuple[float, fl
 def _draw_map(panel: Any, snapshot: Snapshot, field: Field, axes: Sequence[str],
               units: Units) -> None:
     across, up, values = snapshot.plane(field.of(snapshot), axes[0], axes[1])
-    values = np.ma.masked_invalid(values)
-    size = _largest(values.filled(0))
-    signed = values.count() > 0 and values.min() < -1e-3 * size
+    finite, size = values[np.isfinite(values)], _largest(values)
+    signed = finite.min(initial=0) < -1e-3 * size
     colours = ({"cmap": style.DIVERGING, "vmin": -size, "vmax": size} if signed else
                {"cmap": style.SEQUENTIAL})
     mesh = panel.pcolormesh(*(snapshot.faces[axis] * units.length for axis in axes), values,
                             rasterized=True, **colours)
-    if signed and values.max() > values.min():
+    if signed and finite.max() > finite.min():
         levels = size * np.array([-0.75, -0.5, -0.25, 0.25, 0.5, 0.75])
         panel.contour(across * units.length, up * units.length, values, levels, colors="black",
                       linewidths=0.8)
