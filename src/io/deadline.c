@@ -1,6 +1,7 @@
 #include "io/deadline.h"
 
 #include <stdio.h>
+#include <time.h>
 #include <unistd.h>
 
 void sh_deadline_expire(const ShDeadline *deadline) {
@@ -10,18 +11,25 @@ void sh_deadline_expire(const ShDeadline *deadline) {
 
 /* A second at a time, so that a job that was suspended still gets the rest of its time. */
 static void *count_down(void *argument) {
-  const ShDeadline *deadline = argument;
-  for (unsigned second = 0; second < deadline->seconds; second++) (void)sleep(1);
+  ShDeadline *deadline = argument;
+  for (unsigned second = 0; second < deadline->seconds; second++) {
+    struct timespec until;
+    (void)clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_sec++;
+    if (sem_timedwait(&deadline->lifted, &until) == 0) return NULL;
+  }
   sh_deadline_expire(deadline);
 }
 
 void sh_deadline_set(ShDeadline *deadline) {
+  (void)sem_init(&deadline->lifted, 0, 0);
   deadline->armed = pthread_create(&deadline->thread, NULL, count_down, deadline) == 0;
 }
 
 void sh_deadline_lift(ShDeadline *deadline) {
   if (!deadline->armed) return;
-  (void)pthread_cancel(deadline->thread);
+  (void)sem_post(&deadline->lifted);
   (void)pthread_join(deadline->thread, NULL);
+  (void)sem_destroy(&deadline->lifted);
   deadline->armed = false;
 }

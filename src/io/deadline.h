@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include <pthread.h>
+#include <semaphore.h>
 #include <stdbool.h>
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   const char *message; /* NULL to leave without a word */
   bool armed;
   pthread_t thread;
+  sem_t lifted; /* not pthread_cancel, which crashes under qemu-user */
 } ShDeadline;
 
 /* Unless it is lifted within `seconds`, the process ends as by sh_deadline_expire. */
