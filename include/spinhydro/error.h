@@ -14,7 +14,7 @@ typedef struct {
 } ShError;
 
 typedef struct {
-  double time;         /* simulation time */
+  double time;         /* simulation time; NaN for a model that samples all times at once */
   long long steps;     /* counted from t = 0 */
   double fraction;     /* best estimate of the share of the run that is done, 0 to 1 */
   double seconds_left; /* wall-clock estimate; NaN until there is one */

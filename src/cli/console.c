@@ -125,11 +125,13 @@ static void on_progress(void *context, const ShProgress *progress) {
   (void)context;
   const bool terminal = isatty(STDERR_FILENO);
   if (!progress_is_due(terminal)) return;
-  char left[32];
+  char left[32], reached[32] = "";
+  if (!isnan(progress->time))
+    (void)snprintf(reached, sizeof reached, "t = %-9.5g ", progress->time);
   sh_console_duration(progress->seconds_left, left, sizeof left);
   sh_console_clear_progress();
-  const int width = fprintf(stderr, "%3.0f%%  t = %-9.5g step %-8lld time remaining: %s%s",
-                            floor(100 * progress->fraction), progress->time, progress->steps, left,
+  const int width = fprintf(stderr, "%3.0f%%  %sstep %-8lld time remaining: %s%s",
+                            floor(100 * progress->fraction), reached, progress->steps, left,
                             terminal ? "" : "\n");
   if (terminal && width > 0) console.shown_width = width;
 }

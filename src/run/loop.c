@@ -59,7 +59,7 @@ static void report_progress(const ShRun *run, Loop *loop, double now) {
   loop->last_report = now;
   const double here = position(run), there = fmax(goal(run), here), seconds = now - loop->began;
   const double steps = (double)run->model->steps;
-  ShProgress progress = {.time = run->model->time,
+  ShProgress progress = {.time = run->plan.samples ? NAN : run->model->time,
                          .steps = run->model->steps,
                          .fraction = there > 0 ? here / there : 0,
                          .seconds_left = NAN};
