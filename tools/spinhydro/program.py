@@ -24,7 +24,7 @@ class Job:
     keys: Mapping[str, object] = field(default_factory=dict)
     input: PathLike = os.devnull
     ranks: int = 1
-    overwrite: bool = True  # whether a run that the directory already holds is replaced
+    overwrite: bool = False  # whether a run that the directory already holds is replaced
 
 
 def find_program() -> Path:
