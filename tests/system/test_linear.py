@@ -115,6 +115,15 @@ def test_a_shifted_cloud_is_a_damped_oscillator(model, beta, aspect, tmp_path):
     assert history["d_z"] / 0.02 == pytest.approx(exact.real, abs=1e-3)
 
 
+def test_a_long_collisionless_cloud_sloshes_exactly_without_following_every_ripple(tmp_path):
+    slosh = run(tmp_path, *TEN_MOMENT, "trap.lambda=0.002", "gas.beta_t=inf", "grid.cells=12 96",
+                "time.end=3200")
+    history = slosh.history
+    assert history["d_z"] / history["d_z"][0] == pytest.approx(np.cos(0.002 * history["t"]),
+                                                               abs=2e-3)
+    assert slosh.summary["linear"]["solves"] < 4000
+
+
 @MODELS
 def test_locked_spins_stand_still(model, tmp_path):
     history = run(tmp_path, *model, COARSE, "gas.beta=0", "time.end=1e4").history

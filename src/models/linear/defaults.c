@@ -19,6 +19,9 @@ static const double cloud_depth = 16;
 static const double neglected_conductivity = 2e-3, noticed_conductivity = 0.3;
 enum { MOST_EXTRA_DEPTH = 64 };
 
+/* A Fermi sea deeper than this gets no more cells, and its edge is not resolved. */
+static const double resolved_sea = 100;
+
 /* With D ~ 1 / n the potential falls off as a dipole's, so a wall this many of the longest radii
  * away changes the rate by about the inverse cube of it. */
 static const double tail_radii = 100;
@@ -28,6 +31,7 @@ static const double core_share = 0.3;
 
 typedef struct {
   double depth; /* V / T at the end of the cloud */
+  double sea;   /* mu / T at the centre, if that is positive */
   bool has_tail;
 } Outline;
 
@@ -51,7 +55,7 @@ static Outline outline_cloud(const ShCloud *cloud) {
   const double sea = strcmp(params->gas.eos, "classical") == 0 ? 0 : fmax(cloud->beta_mu, 0);
   const ShMedium centre = sh_cloud_at_depth(cloud, 0);
   const ShMedium beyond = sh_cloud_at_depth(cloud, sea + 4 * cloud_depth);
-  Outline outline = {.depth = sea + cloud_depth};
+  Outline outline = {.depth = sea + cloud_depth, .sea = sea};
   if (params->model.kind == SH_MODEL_DIFFUSION) {
     outline.depth += 9;
     outline.has_tail =
@@ -103,8 +107,9 @@ static double default_extent(const ShParams *params, Outline outline, int axis) 
 
 /* The length that the cells at the centre must resolve. The dipole start has the cloud's radii even
  * in a box, and a narrow domain has modes of its own size. */
-static double finest_scale(const ShParams *params, int axis, double extent) {
+static double finest_scale(const ShParams *params, Outline outline, int axis, double extent) {
   double scale = sqrt(2 * sh_gas_temperature(params)) / (axis == SH_Z ? params->trap.lambda : 1);
+  if (params->trap.kind != SH_TRAP_NONE) scale *= sqrt(fmax(outline.sea / resolved_sea, 1));
   if (params->init.kind == SH_START_BLOB)
     scale = params->trap.kind == SH_TRAP_NONE ? 1 : fmin(scale, 1);
   return fmin(scale, extent / 4);
@@ -130,7 +135,7 @@ static void choose_axis(ShParams *params, Outline outline, int axis) {
     params->grid.extent.item[key] = default_extent(params, outline, axis);
   double extent = params->grid.extent.item[key];
   if (axis != SH_Z) extent = fmin(extent, sh_folded_wall(params));
-  double scale = finest_scale(params, axis, extent);
+  double scale = finest_scale(params, outline, axis, extent);
   if (params->linear.stretch.count == 0)
     params->linear.stretch.item[key] = default_stretch(params, outline, axis, extent);
   if (params->grid.cells.count > 0) return;
@@ -245,7 +250,7 @@ ShCost sh_linear_cost(const ShParams *params, double end_time) {
       sh_transport_diffusion(&params->transport, 1, sh_gas_temperature(params));
   /* Waves are followed until they have died away, and then the spans double. */
   const double ringing = params->model.kind == SH_MODEL_DIFFUSION ? 0 : 100 * diffusion;
-  const double spans = 30 + fmin(end_time, ringing);
+  const double spans = 30 + fmin(fmin(end_time, ringing), 200);
   const double factoring = 2e-9 * fill * separator / 4;
   return (ShCost){.bytes = 12 * fill + 400 * indices * (solved + eliminated),
                   .steps = 2000,

@@ -11,6 +11,8 @@ static const double noise = 1e-11;
 /* Errors in d_z add up in the phase of an undamped oscillation, and are the result that counts. */
 static const double dipole_strictness = 100;
 
+static const double ringing_spans = 15; /* at a tolerance of 1 */
+
 static const double longest_span = 1e13;
 enum { MOST_DOUBLINGS = 4, MOST_REFUSALS = 100 };
 
@@ -74,6 +76,15 @@ static PetscErrorCode take_moments(ShStepper *stepper) {
   return 0;
 }
 
+/* Transverse waves ring through the whole decay of a long, dilute cloud, and the grid has them out
+ * of phase long before its end. So once many spans have passed, the fields are followed ever more
+ * loosely, though d_z is not. A smaller tolerance takes more spans to reach the same time. */
+static double slack(const ShStepper *stepper) {
+  const double tolerance = stepper->resolvent.system->params->linear.tolerance;
+  const double age = stepper->clock.taken * pow(tolerance, 1.0 / 7) / ringing_spans;
+  return age > 1 && stepper->first_dipole != 0 ? pow(age, 4) : 1;
+}
+
 /* The error is taken to be Z W^7 y, the difference of the last two terms. That is the first term
  * that a method of order 6 would lack, and it vanishes for stiff modes, which the span removes. */
 static PetscErrorCode estimate_misfit(ShStepper *stepper, double norm) {
@@ -84,7 +95,7 @@ static PetscErrorCode estimate_misfit(ShStepper *stepper, double norm) {
     PetscCall(VecWAXPY(stepper->scratch.part[part], -1, stepper->terms[part][last],
                        stepper->terms[part][last - 1]));
   PetscCall(measure(stepper, stepper->scratch, &misfit));
-  misfit /= norm + 1e3 * noise * stepper->first_norm;
+  misfit /= slack(stepper) * (norm + 1e3 * noise * stepper->first_norm);
   /* An oscillating d_z passes through zero, but its change over the span then does not. */
   const double size = fabs(dipoles[0]) + laguerre_root * fabs(dipoles[1]) +
                       fabs(stepper->first_dipole) * norm / stepper->first_norm;
@@ -165,6 +176,7 @@ ShStatus sh_stepper_advance(ShStepper *stepper, ShError *error) {
         VecMAXPY(stepper->terms[part][0], SH_STEPPER_ORDER, weights + 1, stepper->terms[part] + 1),
         error);
   stepper->clock.start += stepper->clock.span;
+  stepper->clock.taken++;
   lengthen(&stepper->clock, stepper->misfit);
   return sh_stepper_resume(stepper, error);
 }

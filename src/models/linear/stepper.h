@@ -16,6 +16,7 @@ enum { SH_STEPPER_ORDER = 8, SH_STEPPER_TERMS };
 /* With the first term, all that a checkpoint needs. */
 typedef struct {
   double start, span;
+  double taken;    /* spans before this one */
   double wait;     /* spans until the span may grow again */
   double patience; /* the wait after the next refused span */
 } ShStepperClock;
