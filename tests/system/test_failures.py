@@ -55,16 +55,25 @@ def assert_recovers(directory, unbroken):
     assert_same_run(directory, unbroken)
 
 
+def last_change(path):
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
 def kill_at_random(directory, keys, rng):
-    """One rank, the launcher, or all, within 40 ms of the job's first file. False if too late."""
-    marker = directory / "history.csv"
-    before = marker.stat().st_mtime_ns if marker.exists() else None
+    """One rank, the launcher, or all. False if it came too late.
+
+    The moment is counted in changes to the directory, so that a busy machine gets as far."""
+    def wait_for_change(path, before):
+        wait_until(lambda: job.process.poll() is not None or last_change(path) != before)
+
+    history = last_change(directory / "history.csv")
     with Job(directory, *keys, ranks=rng.choice((1, 1, 1, 2, 3))) as job:
-        wait_until(lambda: job.process.poll() is not None
-                   or marker.exists() and marker.stat().st_mtime_ns != before)
+        wait_for_change(directory / "history.csv", history)
         ranks, launcher = job.rank_ids(), [job.process.pid]
         victims = rng.choice((ranks[:1], ranks[-1:], launcher, ranks + launcher))
-        time.sleep(rng.uniform(0, 0.04))
+        for _ in range(rng.randrange(10)):
+            wait_for_change(directory, last_change(directory))
+        time.sleep(rng.uniform(0, 0.005))
         if job.process.poll() is None:
             job.send(signal.SIGKILL, victims)
         status = job.finish()
