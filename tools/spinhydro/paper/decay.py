@@ -18,7 +18,7 @@ from .study import MEASURED_RATE, Claim, Panel
 Scan = Mapping[float, Run]
 
 _BETAS, _BETA_TS = (0.5, 0.2, 0.1, 0.05), (0.2, 0.1, 0.05, 0.02)
-_AMPLITUDES = (1e-5, 0.02, 0.05, 0.1, 0.2, 0.5)
+_AMPLITUDES = (0.02, 0.05, 0.1, 0.2, 0.5)
 _TRAPS = {0.4: "kinetic", 0.25: "kinetic_long"}
 _WHOLE_DECAY = {"time.end": "auto", "fit.window": "auto"}
 _PAPER_RATE, _PAPER_ERROR = 11, 1
@@ -125,10 +125,13 @@ class KineticDecay:
                       for trap, name in _TRAPS.items()}
         self.whole = {trap: runner.scan(name, "gas.beta_t", _BETA_TS[::-1], _WHOLE_DECAY, "whole")
                       for trap, name in _TRAPS.items()}
-        self.amplitudes = {
-            beta_t: runner.scan("kinetic", "init.amplitude", _AMPLITUDES,
-                                {**_WHOLE_DECAY, "gas.beta_t": beta_t}, f"beta_t_{beta_t}")
-            for beta_t in (0.05, 0.02)}
+        self.amplitudes = {beta_t: self._scan_amplitude(runner, beta_t) for beta_t in (0.05, 0.02)}
+
+    def _scan_amplitude(self, runner: Runner, beta_t: float) -> Scan:
+        small = self.whole[0.4][beta_t]
+        return {small.number("init.amplitude"): small,
+                **runner.scan("kinetic", "init.amplitude", _AMPLITUDES,
+                              {**_WHOLE_DECAY, "gas.beta_t": beta_t}, f"beta_t_{beta_t}")}
 
     def figures(self) -> Mapping[str, Sequence[Panel]]:
         return {"8_decay_kinetic": [panel for trap, scan in self.early.items() for panel in (
