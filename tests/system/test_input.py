@@ -90,7 +90,7 @@ def test_the_resolved_input_repeats_the_run(tmp_path):
         assert (again.directory / name).read_text() == (first.directory / name).read_text()
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "inputs").rglob("*.ini")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", sorted((ROOT / "inputs").glob("*.ini")), ids=lambda p: p.stem)
 def test_every_shipped_input_is_accepted(path):
     assert dry_run(path)["status"] == "dry_run"
 

@@ -1,0 +1,105 @@
+"""tools/paper: the pipeline on the paper's spacing, and in the slow test on every grid."""
+import dataclasses
+import json
+import math
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from PIL import Image
+
+import spinhydro as sh
+from harness import ENVIRONMENT, PROGRAM, ROOT
+from spinhydro.paper import table
+from spinhydro.paper.decay import window_rate
+from spinhydro.paper.study import Claim
+
+# From solvers that share nothing with ours: the start of a row's name, its value, and its digits.
+REFERENCE = [("variational Γ_red, λ = 0.4", 29.178, 1e-3),
+             ("Γ_red of the diffusion equation, λ = 0.4", 28.761, 1e-3),
+             ("Γ_red at λ = 0.1", 167.81, 1e-3),
+             ("Γ_red with a wall", 11.197, 1e-3),
+             ("decay time at N", 4720, 2e-3),
+             ("Γ_red at D ∝ 1/n, λ = 0.4", 11.2, 5e-3),
+             ("Γ_red at D ∝ 1/n, λ = 0.25", 10.1, 5e-3),
+             ("the same, λ = 0.4, window 0 to 5", 8.1, 7e-3)]
+
+
+def reproduce(folder, *flags):
+    done = subprocess.run([sys.executable, ROOT / "tools" / "paper", "-o", folder, *flags],
+                          capture_output=True, text=True, timeout=1800,
+                          env={**ENVIRONMENT, "SPINHYDRO": str(PROGRAM)})
+    assert done.returncode == 0, done.stderr
+    assert "Warning" not in done.stderr
+    return json.loads((folder / "numbers.json").read_text())["numbers"]
+
+
+def check_reference(numbers, grid_error):
+    for name, value, digits in REFERENCE:
+        row, = (row for row in numbers if row["quantity"].startswith(name))
+        allowed = digits + (grid_error if row["by_spacing"] else 0)
+        assert row["ours"] == pytest.approx(value, rel=allowed), name
+
+
+def figure_names(folder, prefix):
+    return {path.stem.removeprefix(prefix) for path in folder.glob(f"{prefix}*.png")}
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paper")
+    yield folder, reproduce(folder, "--quick", "--format", "png")
+    shutil.rmtree(folder)
+
+
+def test_the_papers_spacing_gives_the_reference_values(quick):
+    check_reference(quick[1], grid_error=0.01)  # five cells to a radial cloud radius
+
+
+def test_every_figure_is_drawn_and_is_in_the_docs(quick):
+    names = figure_names(quick[0] / "paper_spacing", "figure_")
+    assert {name.split("_")[0] for name in names} == {*map(str, range(1, 13)), "overview"}
+    assert names == figure_names(ROOT / "docs" / "figures", "paper_")
+    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"figures/paper_(\w+)\.png", page)) == names - {"overview"}
+    for path in (quick[0] / "paper_spacing").iterdir():
+        with Image.open(path) as image:
+            assert len(image.convert("L").getcolors()) > 100
+
+
+def test_the_table_in_the_docs_is_current(quick):
+    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    printed = [line.split("|") for line in page.partition("<!-- table")[2].splitlines()
+               if line.startswith("| ")][1:]
+    assert [cells[2].strip() for cells in printed] == [row["quantity"] for row in quick[1]]
+    for cells, row in zip(printed, quick[1]):
+        value = float(cells[4 if row["by_spacing"] else 5].split()[0])
+        assert value == pytest.approx(row["ours"], rel=5e-3, abs=6 * row["error"]), \
+            f"{row['quantity']}: run `make paper-docs`"
+
+
+def test_the_scan_of_windows_fits_as_the_program_does(quick):
+    run = sh.load(quick[0] / "runs" / "spacing_0.2" / "kinetic_beta_t_0.2")
+    assert window_rate(run, 0, 10) == pytest.approx(run.decay.rate, rel=1e-3)
+
+
+def test_a_difference_needs_a_reason_and_a_nan_has_none():
+    claim = Claim("Fig. 8", "rate", paper=11, within=1, ours=11.9)
+    for changes, unexplained in (({}, False), ({"ours": 12.1}, True),
+                                 ({"ours": 12.1, "why": "The window."}, False),
+                                 ({"ours": math.nan, "why": "The window."}, True)):
+        row = table.Row(dataclasses.replace(claim, **changes), {})
+        assert row.unexplained == unexplained
+        assert ("UNEXPLAINED" in table.markdown([row])) == unexplained
+
+
+@pytest.mark.slow
+def test_the_converged_grids_give_the_reference_values_and_refresh_the_docs(tmp_path):
+    docs = tmp_path / "docs"
+    docs.mkdir()
+    shutil.copy(ROOT / "docs" / "paper.md", docs)
+    check_reference(reproduce(tmp_path, "--docs", docs, "--format", "pdf"), grid_error=0)
+    assert (tmp_path / "numbers.md").read_bytes() in (docs / "paper.md").read_bytes()
+    assert len(list((docs / "figures").iterdir())) == len(list(tmp_path.glob("converged/*.pdf")))
