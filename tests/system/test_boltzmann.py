@@ -105,7 +105,7 @@ def scatter_over_error(values, errors):
 
 
 @pytest.mark.parametrize("seeds, keys", [
-    (20, ROUGH), slow(200, ROUGH), slow(20, ()),
+    (20, ROUGH), slow(20, ()),
     slow(100, (FEW, "gas.beta_t=0.02", "init.kind=shifted", "boltzmann.precision=0.05"))])
 def test_scatter_over_seeds_matches_the_reported_errors(tmp_path, seeds, keys):
     runs = [boltzmann(tmp_path / str(seed), *keys, f"boltzmann.seed={seed}")
@@ -122,9 +122,12 @@ def test_scatter_over_seeds_matches_the_reported_errors(tmp_path, seeds, keys):
 @pytest.mark.slow
 def test_stopping_at_a_precision_leaves_no_bias(tmp_path):
     """The mean of many short runs is that of one long one."""
-    short = [reduced_rate(boltzmann(tmp_path / str(seed), *ROUGH, f"boltzmann.seed={seed}"))[0]
-             for seed in range(2, 202)]
-    long, long_error = reduced_rate(boltzmann(tmp_path, *ROUGH, "boltzmann.precision=0.002"))
+    short, errors = zip(*(
+        reduced_rate(boltzmann(tmp_path / str(seed), *ROUGH, f"boltzmann.seed={seed}"))
+        for seed in range(2, 202)))
+    assert scatter_over_error(short, errors) == pytest.approx(1, abs=3 / np.sqrt(2 * 199))
+    long, long_error = reduced_rate(boltzmann(tmp_path / "long", *ROUGH,
+                                              "boltzmann.precision=0.002"))
     error = np.hypot(long_error, np.std(short, ddof=1) / np.sqrt(len(short)))
     assert np.mean(short) == pytest.approx(long, abs=3 * error)
 
@@ -200,6 +203,12 @@ def test_no_rate_comes_from_beyond_the_end(tmp_path):
     assert decay["one_over_e_time"] == pytest.approx(11.81, rel=0.1)
     assert "has not fallen to 0.2" in run.stderr
     assert run.history["d_z_error"].max() <= 0.01 * run.history["d_z"][0]
+
+
+@pytest.mark.parametrize("beta_t, reason", [(0.2, "sampling noise"), (5, "changes sign")])
+def test_a_window_without_a_rate_is_explained(tmp_path, beta_t, reason):
+    run = boltzmann(tmp_path, *ROUGH, f"gas.beta_t={beta_t}", "fit.window=5 200")
+    assert run.summary["decay"]["rate"] is None and reason in run.stderr
 
 
 @pytest.mark.parametrize("keys, named", [

@@ -155,3 +155,11 @@ void sh_estimate_at(const ShEstimate *estimate, double time, double *response, d
   *response = interpolate(estimate->response, estimate->count, at);
   *error = errors[below] + (at - below) * (errors[above] - errors[below]);
 }
+
+bool sh_estimate_changes_sign(const ShEstimate *estimate) {
+  const double last =
+      fmin(ceil(estimate->decay.window[1] / estimate->spacing), estimate->count - 1);
+  for (int lag = 0; lag <= (int)last; lag++)
+    if (estimate->response[lag] < -5 * estimate->response_error[lag]) return true;
+  return false;
+}

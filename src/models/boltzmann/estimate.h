@@ -26,4 +26,7 @@ void sh_estimate_release(ShEstimate *estimate);
 /* The response and its error between the lags. They keep their last values beyond them. */
 void sh_estimate_at(const ShEstimate *estimate, double time, double *response, double *error);
 
+/* Whether the response falls below zero by more than noise explains, by the end of the window. */
+bool sh_estimate_changes_sign(const ShEstimate *estimate);
+
 #endif

@@ -207,11 +207,24 @@ static ShStatus tabulate(Boltzmann *self, ShCurve *curve, ShError *error) {
   if (!self->rows) return sh_fail(error, "out of memory for the history");
   int rows = 0;
   double time = 0;
-  for (; !sh_time_reached(time, end); time = sh_schedule_after(every, time).next)
+  while (!sh_time_reached(time, end)) {
     write_row(self, time, self->rows + COLUMNS * rows++);
+    time = sh_schedule_after(every, time).next;
+  }
   write_row(self, end, self->rows + COLUMNS * rows++);
   *curve = (ShCurve){.rows = rows, .values = self->rows};
   return SH_OK;
+}
+
+static void explain_missing_rate(const Boltzmann *self) {
+  const ShDecay *decay = &self->estimate.decay;
+  if (isnan(decay->window[1]) || sh_estimate_changes_sign(&self->estimate))
+    sh_decay_explain(self->model.params, decay, self->model.time, self->reporter);
+  else
+    sh_warn(self->reporter,
+            "no decay rate: d_z sinks into its sampling noise before t = %g; choose an earlier "
+            "fit.window, or lower boltzmann.precision",
+            decay->window[1]);
 }
 
 static ShStatus curve(ShModel *model, ShCurve *result, ShDecay *decay, ShError *error) {
@@ -221,7 +234,7 @@ static ShStatus curve(ShModel *model, ShCurve *result, ShDecay *decay, ShError *
   *decay = self->estimate.decay;
   model->time = end_of_curve(self);
   if (self->ensemble.walk.trapped && isnan(decay->rate) && completion(model) >= 1)
-    sh_decay_explain(model->params, decay, model->time, self->reporter);
+    explain_missing_rate(self);
   return sh_agree(model->comm, tabulate(self, result, error), error);
 }
 

@@ -184,6 +184,7 @@ ShWalk sh_boltzmann_walk(const ShParams *params) {
                  .longest_flight = (float)fmin(longest_flight(params), horizon / lags),
                  .spacing = horizon / lags,
                  .lags = lags,
+                 .stride = lags / SH_PACKET_ORIGINS,
                  .samples = SH_STEP_SAMPLES_MAX,
                  .tour = HORIZONS_PER_TOUR * lags};
   const double flights = flights_per_sample(&walk);

@@ -35,6 +35,7 @@ typedef struct {
   double spacing; /* time between samples */
   int burst;      /* pairs of flights between looks for walkers that have reached a sample */
   int lags;       /* correlations are kept at lags 0 to `lags`, a multiple of SH_PACKET_ORIGINS */
+  int stride;     /* samples between time origins: lags / SH_PACKET_ORIGINS */
   int samples;    /* in one step: a power of two, up to SH_STEP_SAMPLES_MAX */
   int tour;       /* samples after which a walker is drawn afresh: a multiple of `samples` */
 } ShWalk;

@@ -146,7 +146,7 @@ SH_LANEWISE ShFloats product(bool trapped, const ShSample *a, const ShSample *b,
  * and `origin` that of the first pair. */
 static void add_lag(const ShWalk *walk, const ShPacket *packet, const ShSample *signals, int start,
                     int origin, int lag, ShLagSums *sums) {
-  const int stride = walk->lags / SH_PACKET_ORIGINS;
+  const int stride = walk->stride;
   for (int first = 0; first < SH_PACKET_WALKERS; first += SH_FLOAT_LANES) {
     ShFloats cross = {0}, squares = {0};
     for (int at = origin, slot = origin / stride; at + lag < start + walk->samples;
@@ -167,13 +167,13 @@ static void add_lag(const ShWalk *walk, const ShPacket *packet, const ShSample *
 static void correlate(const ShWalk *walk, uint64_t step, ShPacket *packet, const ShSample *signals,
                       ShLagSums *sums) {
   const int start = place_in_tour(walk, step), end = start + walk->samples;
-  const int stride = walk->lags / SH_PACKET_ORIGINS;
+  const int stride = walk->stride;
   for (int lag = 0; lag <= walk->lags; lag++) {
     const int origin = start > lag ? (start - lag + stride - 1) / stride * stride : 0;
     if (origin + lag < end) add_lag(walk, packet, signals, start, origin, lag, &sums[lag]);
   }
-  for (int at = start; at < end; at++)
-    if (at % stride == 0) packet->origins[at / stride % SH_PACKET_ORIGINS] = signals[at - start];
+  for (int slot = (start + stride - 1) / stride; slot * stride < end; slot++)
+    packet->origins[slot % SH_PACKET_ORIGINS] = signals[slot * stride - start];
 }
 
 ShWalkKernels SH_SIMD(sh_walk_kernels)(void) {
