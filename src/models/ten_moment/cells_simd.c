@@ -20,7 +20,7 @@ typedef struct {
   ShSpinLine spin[SH_SPINS];
   ShWork work;
   double temperature;
-  bool trapped;
+  double most_speed; /* over a face's longest shift */
 } Step;
 
 /* Half the hoop strain of a face. On the axis u / rho is 0 / 0, and equals du / drho. */
@@ -34,6 +34,10 @@ SH_INLINE ShVec hoop_strain(const Step *step, int s, int i, ShVec distance) {
 /* Moves the face. Returns what is left of a density on it, once the duct has widened. */
 SH_INLINE ShVec move_face(const Step *step, int s, int i, Flux *flux, ShShiftLog *log) {
   const ShDuct *face = &step->bundle.duct[i];
+  /* A face that outruns the step is cut short and counted. Taken at its word, one in nearly empty
+   * gas would make the next step vanish. */
+  const ShVec fastest = sh_all(face->face_limit * step->most_speed);
+  flux->u[0] = sh_clamp(flux->u[0], -fastest, fastest);
   step->work.shift[s][i] = sh_face_shift(&step->bundle, i, flux->u[0], log);
   flux->distance =
       sh_clamp(flux->u[0] * step->bundle.dt, sh_all(-face->face_limit), sh_all(face->face_limit));
@@ -77,6 +81,7 @@ typedef struct {
   const Flux *low, *high;
   ShMoments now, change;
   ShVec drift;               /* how far it moves */
+  ShVec pull;                /* (dV/dx) / T, half way */
   ShVec per_width;           /* dt / (q dx), with the duct's widening on the way */
   ShVec area_low, area_high; /* dt A / (q W) of the faces, on their way */
   ShVec hoop_strain;
@@ -94,6 +99,8 @@ SH_INLINE Parcel parcel_between(const Step *step, int s, int i, const Flux *low,
   p.per_width =
       per_mass * sh_fma(p.drift, sh_all(0.5 * (cell->area_high - cell->area_low) * per_spacing),
                         sh_all(per_spacing));
+  p.pull = sh_fma(p.drift, sh_all(0.5 * cell->pull_slope),
+                  sh_all(cell->curvature + cell->area_low - cell->area_high));
   p.area_low = per_mass * cell->area_low * low->widening;
   p.area_high = per_mass * cell->area_high * high->widening;
   p.warming[SH_NORMAL] = p.now.t[SH_NORMAL] * (low->distance - high->distance) * per_spacing;
@@ -107,9 +114,7 @@ SH_INLINE Parcel parcel_between(const Step *step, int s, int i, const Flux *low,
 /* The walls' push along the duct, half way through the step. */
 SH_INLINE ShVec wall_force(const Step *step, const ShDuct *cell, const Parcel *p, ShFrame frame) {
   const ShVec normal = p->now.t[SH_NORMAL] + p->warming[SH_NORMAL];
-  const ShVec pull = sh_fma(p->drift, sh_all(0.5 * cell->pull_slope),
-                            sh_all(cell->curvature + cell->area_low - cell->area_high));
-  const ShVec force = pull * (normal - step->temperature);
+  const ShVec force = p->pull * (normal - step->temperature);
   if (frame != SH_FRAME_RADIAL) return force;
   const ShVec curvature = cell->curvature * sh_fnma(sh_all(0.5), p->hoop_strain, sh_all(1));
   return sh_fma(curvature, p->now.t[SH_HOOP] + p->warming[SH_HOOP] - normal, force);
@@ -125,44 +130,45 @@ SH_INLINE void accelerate(const Step *step, int s, int i, Parcel *p, ShFrame fra
   SH_EACH(a, 0, sh_frame_flows(frame)) p->change.u[a] = p->free[a];
 }
 
-/* The normal and the hoop strain must add up to the swelling that the faces give the cell. If they
- * do not, entropy ripples near the axis grow in the trap's pull, over some hundred periods.
- *
- * Without a trap, the hoop takes whatever work the faces have done and the rest has not. That is
- * the same to second order, and conserves energy exactly. */
+/* The hoop's strain is the mean of u / rho, for a velocity that is linear in the cell. */
 SH_INLINE ShVec hoop_change(const Step *step, const ShDuct *cell, const Parcel *p, ShVec mean_u) {
-  if (step->trapped) {
-    const double lean = cell->curvature * step->bundle.spacing * (1.0 / 12);
-    const ShVec strain = sh_fnma(sh_all(lean), p->high->u[0] - p->low->u[0], mean_u) *
-                         (cell->curvature * step->bundle.dt);
-    return (p->now.t[SH_HOOP] + p->warming[SH_HOOP]) * strain * (strain - 2);
-  }
+  const double lean = cell->curvature * step->bundle.spacing * (1.0 / 12);
+  const ShVec strain = sh_fnma(sh_all(lean), p->high->u[0] - p->low->u[0], mean_u) *
+                       (cell->curvature * step->bundle.dt);
+  return (p->now.t[SH_HOOP] + p->warming[SH_HOOP]) * strain * (strain - 2);
+}
+
+/* The work of the normal stress, less what has gone into speed and into climbing the trap. Written
+ * as this balance, no cell can make energy however steep its duct, and the strains add up to the
+ * cell's swelling. Otherwise ripples of entropy grow near the axis, over some hundred periods. */
+SH_INLINE ShVec normal_work(const Step *step, const ShDuct *cell, const Parcel *p, ShVec mean_u) {
+  const double impulse = step->temperature * step->bundle.dt;
+  const double variance = (1.0 / 12 - cell->lean * cell->lean) * step->bundle.spacing;
   const ShVec work = sh_fnma(p->area_high * p->high->stress[0], p->high->u[0],
                              p->area_low * p->low->stress[0] * p->low->u[0]);
-  return 2 * sh_fnma(p->free[0], mean_u, work) - p->change.t[SH_NORMAL];
+  const ShVec kept = sh_fnma(sh_fma(sh_all(impulse), p->pull, p->free[0]), mean_u, work);
+  return sh_fnma(sh_all(impulse * cell->pull_slope * variance), p->high->u[0] - p->low->u[0], kept);
 }
 
 /* `mean_u` is the cell's velocity half way through the step. */
 SH_INLINE void deform(const Step *step, const ShDuct *cell, Parcel *p, const ShVec *mean_u,
                       ShFrame frame) {
-  /* These weights give a parabola's gradient, averaged over the duct. */
-  const double even = 1 + 12 * cell->lean * cell->lean, odd = 6 * cell->lean;
-  const ShVec weight_low = p->per_width * (even - odd), weight_high = p->per_width * (even + odd);
   ShVec slip_low[SH_AXES], slip_high[SH_AXES];
   SH_EACH(a, 0, sh_frame_flows(frame)) {
-    slip_low[a] = p->low->u[a] - mean_u[a];
-    slip_high[a] = p->high->u[a] - mean_u[a];
+    slip_low[a] = p->area_low * (p->low->u[a] - mean_u[a]);
+    slip_high[a] = p->area_high * (p->high->u[a] - mean_u[a]);
   }
-  SH_EACH(c, 0, sh_frame_components(frame)) {
+  SH_EACH(c, 1, sh_frame_components(frame)) {
     const int j = sh_tensor_row(c), k = sh_tensor_column(c);
     if (k >= sh_frame_flows(frame)) continue;
-    ShVec low = p->low->stress[j] * slip_low[k], high = p->high->stress[j] * slip_high[k];
-    low = j == k ? low + low : sh_fma(p->low->stress[k], slip_low[j], low);
-    high = j == k ? high + high : sh_fma(p->high->stress[k], slip_high[j], high);
-    p->change.t[c] =
-        sh_fnma(j ? p->area_high : weight_high, high, (j ? p->area_low : weight_low) * low);
+    const ShVec one = sh_fnma(p->high->stress[j], slip_high[k], p->low->stress[j] * slip_low[k]);
+    const ShVec other = sh_fnma(p->high->stress[k], slip_high[j], p->low->stress[k] * slip_low[j]);
+    p->change.t[c] = one + other;
   }
-  if (frame == SH_FRAME_RADIAL) p->change.t[SH_HOOP] = hoop_change(step, cell, p, mean_u[0]);
+  p->change.t[SH_NORMAL] = 2 * normal_work(step, cell, p, mean_u[0]);
+  if (frame != SH_FRAME_RADIAL) return;
+  p->change.t[SH_HOOP] = hoop_change(step, cell, p, mean_u[0]);
+  p->change.t[SH_NORMAL] -= p->change.t[SH_HOOP];
 }
 
 SH_INLINE void move_cell(const Step *step, int i, const Flux low[SH_SPINS],
@@ -194,7 +200,7 @@ SH_INLINE void move_cells(const ShLine *line, const ShWork *work, ShFrame frame)
                      {line->spin[SH_UP], line->spin[SH_DOWN]},
                      *work,
                      line->gas->temperature,
-                     line->bundle->duct->pull_slope > 0};
+ 2 / line->bundle->dt};
   ShShiftLog log = {0};
   Flux low[SH_SPINS] = {0}, high[SH_SPINS] = {0};
   collide_face(&step, -SH_REMAP_REACH, low, &log, frame);

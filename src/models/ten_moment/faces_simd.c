@@ -28,15 +28,22 @@ SH_INLINE Tracer tracer_start(const ShVec *mean, const ShDuct *duct) {
   return (Tracer){mean, sh_stencil_start(mean, duct, FIRST), mean[FIRST - 1]};
 }
 
-/* What reaches face i from below and from above. */
-SH_INLINE ShEdges tracer_next(Tracer *tracer, const ShDuct *duct, int i, ShVec courant,
-                              ShVec *tilt) {
-  const ShParabola cell = sh_parabola_next(&tracer->stencil, tracer->mean, duct, i, tilt != NULL);
-  const ShEdges edges = sh_parabola_trace(cell, courant, &duct[i]);
+SH_INLINE ShParabola tracer_next(Tracer *tracer, const ShDuct *duct, int i, bool is_positive) {
+  return sh_parabola_next(&tracer->stencil, tracer->mean, duct, i, is_positive);
+}
+
+/* What reaches a cell's lower face from below and from above. */
+SH_INLINE ShEdges tracer_sides(Tracer *tracer, ShParabola p, const ShDuct *cell, ShVec courant) {
+  const ShEdges edges = sh_parabola_trace(p, courant, cell);
   const ShEdges sides = {tracer->below, edges.low};
   tracer->below = edges.high;
-  if (tilt) *tilt = sh_parabola_tilt(cell, &duct[i]);
   return sides;
+}
+
+/* A thin cell between dense ones must not take on a shear stress that its pressures cannot bear. */
+SH_INLINE ShParabola bearable(ShParabola shear, ShVec pressures) {
+  return (ShParabola){shear.mean, sh_clamp(shear.rise_low, -pressures, pressures),
+                      sh_clamp(shear.rise_high, -pressures, pressures)};
 }
 
 /* How the two sides of a face meet. Sound speeds up by the closing speed, as in a strong shock. */
@@ -85,8 +92,10 @@ SH_INLINE void solve_faces(const ShLine *line, const ShWork work, int s, ShFrame
   for (int i = FIRST; i <= last; i++) {
     ShFace *face = &work.faces[s][i];
     const ShVec courant = sh_min(sh_all(1), work.sound[i] * per_cell);
-    const ShEdges normal = tracer_next(&u[0], duct, i, courant, NULL);
-    const ShEdges pressure = tracer_next(&stress[0], duct, i, courant, &face->tilt);
+    const ShEdges normal = tracer_sides(&u[0], tracer_next(&u[0], duct, i, false), &duct[i], courant);
+    const ShParabola inside = tracer_next(&stress[0], duct, i, true);
+    const ShEdges pressure = tracer_sides(&stress[0], inside, &duct[i], courant);
+    face->tilt = sh_parabola_tilt(inside, &duct[i]);
     const Meeting meeting = meet(spin.q, work.sound, i, normal.low - normal.high);
     face->q = weighted(&meeting, spin.q[i - 1], spin.q[i]);
     solve_pair(face, 0, &meeting, 1, normal, pressure);
@@ -104,8 +113,10 @@ SH_INLINE void solve_faces(const ShLine *line, const ShWork work, int s, ShFrame
 
     SH_EACH(a, 1, flows) {
       const ShVec slow = courant * SHEAR_SPEED;
-      solve_pair(face, a, &meeting, SHEAR_SPEED, tracer_next(&u[a], duct, i, slow, NULL),
-                 tracer_next(&stress[a], duct, i, slow, NULL));
+      const ShParabola flow = tracer_next(&u[a], duct, i, false);
+      const ShParabola drag = bearable(tracer_next(&stress[a], duct, i, false), sh_fma(spin.q[i], spin.t[a][i], inside.mean));
+      solve_pair(face, a, &meeting, SHEAR_SPEED, tracer_sides(&u[a], flow, &duct[i], slow),
+                 tracer_sides(&stress[a], drag, &duct[i], slow));
       const ShVec shear = spin.t[SH_NORMAL_SHEAR + a][i - 1] + spin.t[SH_NORMAL_SHEAR + a][i];
       face->push[a] = sh_fnma(sh_all(wall), shear, face->push[a]);
       face->stress[a] = sh_fma(meeting.squeeze, face->stress[a], face->stress[a]);

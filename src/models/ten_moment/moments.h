@@ -8,7 +8,7 @@
 
 /* The loops over spins and components must unroll, for their small arrays to live in registers. */
 #define SH_EACH(index, first, end)                                                                 \
-  _Pragma("GCC unroll 6") for (int index = first; index < end; index++)
+  _Pragma("GCC unroll 6") for (int(index) = (first); (index) < (end); (index)++)
 
 /* A tensor's components. That of the pair (0, t) is SH_NORMAL_SHEAR + t. */
 enum { SH_NORMAL, SH_HOOP = 2, SH_NORMAL_SHEAR = 2, SH_CROSS_SHEAR = 5, SH_COMPONENTS };

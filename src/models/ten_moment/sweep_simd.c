@@ -1,9 +1,9 @@
 /* One sweep of the ten moments, for any axis and geometry. */
 #include "models/ten_moment/passes.h"
 
-/* The corona's mean temperature is at most this, plus n_sigma / corona.density, times the start's.
- */
-static const double warmest_vacuum = 1.5;
+/* Over the start's temperature, and with x = n_sigma / corona.density, the corona's mean is at most
+ * warmest_vacuum + x, and that of each axis at least coldest_vacuum - x. */
+static const double warmest_vacuum = 1.5, coldest_vacuum = 0.25;
 
 static int tensor_field(int row, int column) {
   if (row == column) return row;
@@ -62,12 +62,13 @@ static ShWork work_of(const ShBundle *bundle) {
   return work;
 }
 
-/* Holds the corona slow and cool, and sets the next step by the fastest sound on any axis. */
+/* Holds the corona slow and mild, and sets the next step by the fastest sound on any axis. */
 SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
   const ShBundle bundle = *line.bundle;
   const ShCorona corona = line.gas->corona;
   const double rest = 3 * line.gas->temperature, threshold = line.gas->params->corona.density;
   const ShVec warmest = sh_all(threshold > 0 ? warmest_vacuum * rest : INFINITY);
+  const ShVec coldest = sh_all(threshold > 0 ? coldest_vacuum * line.gas->temperature : 0);
   const double per_density = threshold > 0 ? rest / threshold : 0;
   ShVec hottest[SH_AXES] = {0};
   SH_EACH(s, 0, SH_SPINS) {
@@ -80,6 +81,8 @@ SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
       const ShVec allowed = sh_min(trace, sh_fma(sh_all(per_density), density, warmest));
       const ShVec cooling = allowed / trace;
       SH_EACH(c, 0, sh_frame_components(frame)) m.t[c] *= cooling;
+      const ShVec least = sh_fnma(sh_all(per_density / 3), density, coldest);
+      SH_EACH(a, 0, SH_AXES) m.t[a] = sh_max(least, m.t[a]);
       sh_moments_store(&line.spin[s], i, &m, frame);
       /* The next step opens with collisions, which can warm a cold axis to the mean. */
       SH_EACH(a, 0, SH_AXES) hottest[a] = sh_max(hottest[a], sh_max(3 * m.t[a], allowed));
