@@ -7,13 +7,6 @@
  * cell's own frame, which conserves energy. */
 #include "models/ten_moment/passes.h"
 
-/* One spin on a face, with collisions. */
-typedef struct {
-  ShVec u[SH_AXES], stress[SH_AXES];
-  ShVec distance; /* that it moves */
-  ShVec widening; /* its mean area on the way, over that at the start */
-} Flux;
-
 /* The constants of the loop. */
 typedef struct {
   ShBundle bundle;
@@ -32,53 +25,51 @@ SH_INLINE ShVec hoop_strain(const Step *step, int s, int i, ShVec distance) {
 }
 
 /* Moves the face. Returns what is left of a density on it, once the duct has widened. */
-SH_INLINE ShVec move_face(const Step *step, int s, int i, Flux *flux, ShShiftLog *log) {
-  const ShDuct *face = &step->bundle.duct[i];
+SH_INLINE ShVec move_face(const Step *step, int s, int i, ShFace *face, ShShiftLog *log) {
+  const ShDuct *duct = &step->bundle.duct[i];
   /* A face that outruns the step is cut short and counted. Taken at its word, one in nearly empty
    * gas would make the next step vanish. */
-  const ShVec fastest = sh_all(face->face_limit * step->most_speed);
-  flux->u[0] = sh_clamp(flux->u[0], -fastest, fastest);
-  step->work.shift[s][i] = sh_face_shift(&step->bundle, i, flux->u[0], log);
-  flux->distance =
-      sh_clamp(flux->u[0] * step->bundle.dt, sh_all(-face->face_limit), sh_all(face->face_limit));
-  const ShVec growth = flux->distance * (0.5 * face->face_slope);
-  flux->widening = 1 + growth;
-  return 1 - (face->on_axis ? hoop_strain(step, s, i, flux->distance) : growth);
+  const ShVec limit = sh_all(duct->face_limit), fastest = limit * step->most_speed;
+  face->u[0] = sh_clamp(face->u[0], -fastest, fastest);
+  step->work.shift[s][i] = sh_face_shift(&step->bundle, i, face->u[0], log);
+  face->distance = sh_clamp(face->u[0] * step->bundle.dt, -limit, limit);
+  const ShVec growth = face->distance * (0.5 * duct->face_slope);
+  face->widening = 1 + growth;
+  return 1 - (duct->on_axis ? hoop_strain(step, s, i, face->distance) : growth);
 }
 
-SH_INLINE void collide_face(const Step *step, int i, Flux flux[SH_SPINS], ShShiftLog *log,
-                            ShFrame frame) {
+SH_INLINE void collide_face(const Step *step, int i, ShShiftLog *log, ShFrame frame) {
   const ShCollisions c = step->work.on_faces[i];
-  const ShFace *face[SH_SPINS] = {&step->work.faces[SH_UP][i], &step->work.faces[SH_DOWN][i]};
+  ShFace *restrict face[SH_SPINS] = {&step->work.faces[SH_UP][i], &step->work.faces[SH_DOWN][i]};
   const int flows = sh_frame_flows(frame);
   SH_EACH(a, 0, flows) {
     ShVec push[SH_SPINS] = {face[SH_UP]->push[a], face[SH_DOWN]->push[a]};
     sh_collide_pair(&c, &push[SH_UP], &push[SH_DOWN]);
-    SH_EACH(s, 0, SH_SPINS) flux[s].u[a] = face[s]->u[a] + push[s];
+    SH_EACH(s, 0, SH_SPINS) face[s]->u[a] += push[s];
   }
   ShVec warming[SH_SPINS][SH_COMPONENTS] = {0}, dilution[SH_SPINS];
   SH_EACH(s, 0, SH_SPINS) {
-    dilution[s] = move_face(step, s, i, &flux[s], log);
     warming[s][SH_NORMAL] = face[s]->warming[0];
     SH_EACH(a, 1, flows) warming[s][SH_NORMAL_SHEAR + a] = face[s]->warming[a];
+    dilution[s] = move_face(step, s, i, face[s], log);
     const ShVec *hoop = step->spin[s].t[SH_HOOP];
     if (frame == SH_FRAME_RADIAL)
-      warming[s][SH_HOOP] = -(hoop[i - 1] + hoop[i]) * hoop_strain(step, s, i, flux[s].distance);
+      warming[s][SH_HOOP] = -(hoop[i - 1] + hoop[i]) * hoop_strain(step, s, i, face[s]->distance);
   }
   sh_collide_tensors(&c, warming[SH_UP], warming[SH_DOWN], sh_all(0), SH_NORMAL_SHEAR + flows);
   SH_EACH(s, 0, SH_SPINS) {
     SH_EACH(a, 0, flows) {
       const ShVec added = warming[s][a ? SH_NORMAL_SHEAR + a : SH_NORMAL];
-      flux[s].stress[a] = sh_fma(face[s]->q, added, face[s]->stress[a]) * dilution[s];
+      const ShVec stress = sh_fma(face[s]->q, added, face[s]->stress[a]) * dilution[s];
+      /* Gas that parts fast enough leaves no pressure. */
+      face[s]->stress[a] = a ? stress : sh_max(sh_all(0), stress);
     }
-    /* Gas that parts fast enough leaves no pressure. */
-    flux[s].stress[0] = sh_max(sh_all(0), flux[s].stress[0]);
   }
 }
 
 /* One spin in one cell, between its two faces. */
 typedef struct {
-  const Flux *low, *high;
+  const ShFace *low, *high;
   ShMoments now, change;
   ShVec drift;               /* how far it moves */
   ShVec pull;                /* (dV/dx) / T, half way */
@@ -89,8 +80,8 @@ typedef struct {
   ShVec free[SH_AXES];    /* the velocity's change without drag */
 } Parcel;
 
-SH_INLINE Parcel parcel_between(const Step *step, int s, int i, const Flux *low, const Flux *high,
-                                ShFrame frame) {
+SH_INLINE Parcel parcel_between(const Step *step, int s, int i, ShFrame frame) {
+  const ShFace *low = &step->work.faces[s][i], *high = low + 1;
   const ShDuct *cell = &step->bundle.duct[i];
   const double per_spacing = 1 / step->bundle.spacing;
   const ShVec per_mass = step->bundle.dt / step->spin[s].q[i];
@@ -120,8 +111,8 @@ SH_INLINE ShVec wall_force(const Step *step, const ShDuct *cell, const Parcel *p
   return sh_fma(curvature, p->now.t[SH_HOOP] + p->warming[SH_HOOP] - normal, force);
 }
 
-SH_INLINE void accelerate(const Step *step, int s, int i, Parcel *p, ShFrame frame) {
-  const ShVec rise = p->high->stress[0] - p->low->stress[0] + step->work.faces[s][i].tilt;
+SH_INLINE void accelerate(const Step *step, int i, Parcel *p, ShFrame frame) {
+  const ShVec rise = p->high->stress[0] - p->low->stress[0] + p->low->tilt;
   p->free[0] = sh_fnma(p->per_width, rise,
                        step->bundle.dt * wall_force(step, &step->bundle.duct[i], p, frame));
   SH_EACH(a, 1, sh_frame_flows(frame)) {
@@ -171,13 +162,12 @@ SH_INLINE void deform(const Step *step, const ShDuct *cell, Parcel *p, const ShV
   p->change.t[SH_NORMAL] -= p->change.t[SH_HOOP];
 }
 
-SH_INLINE void move_cell(const Step *step, int i, const Flux low[SH_SPINS],
-                         const Flux high[SH_SPINS], ShFrame frame) {
+SH_INLINE void move_cell(const Step *step, int i, ShFrame frame) {
   const ShCollisions c = step->work.in_cells[i];
   Parcel p[SH_SPINS];
-  SH_EACH(s, 0, SH_SPINS) p[s] = parcel_between(step, s, i, &low[s], &high[s], frame);
+  SH_EACH(s, 0, SH_SPINS) p[s] = parcel_between(step, s, i, frame);
   sh_collide_tensors(&c, p[SH_UP].warming, p[SH_DOWN].warming, sh_all(0), SH_AXES);
-  SH_EACH(s, 0, SH_SPINS) accelerate(step, s, i, &p[s], frame);
+  SH_EACH(s, 0, SH_SPINS) accelerate(step, i, &p[s], frame);
 
   ShVec mean_u[SH_SPINS][SH_AXES], work = sh_all(0);
   SH_EACH(a, 0, sh_frame_flows(frame)) {
@@ -200,15 +190,11 @@ SH_INLINE void move_cells(const ShLine *line, const ShWork *work, ShFrame frame)
                      {line->spin[SH_UP], line->spin[SH_DOWN]},
                      *work,
                      line->gas->temperature,
- 2 / line->bundle->dt};
+                     2 / line->bundle->dt};
   ShShiftLog log = {0};
-  Flux low[SH_SPINS] = {0}, high[SH_SPINS] = {0};
-  collide_face(&step, -SH_REMAP_REACH, low, &log, frame);
-  for (int i = -SH_REMAP_REACH; i < step.bundle.cells + SH_REMAP_REACH; i++) {
-    collide_face(&step, i + 1, high, &log, frame);
-    move_cell(&step, i, low, high, frame);
-    SH_EACH(s, 0, SH_SPINS) low[s] = high[s];
-  }
+  const int end = step.bundle.cells + SH_REMAP_REACH;
+  for (int i = -SH_REMAP_REACH; i <= end; i++) collide_face(&step, i, &log, frame);
+  for (int i = -SH_REMAP_REACH; i < end; i++) move_cell(&step, i, frame);
   sh_shift_log_close(&log, line->bundle);
 }
 

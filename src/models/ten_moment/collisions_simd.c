@@ -49,18 +49,25 @@ SH_INLINE Loss loss(ShVec x, ShStage stage) {
   return (Loss){rise, 2 + (stage == SH_STAGE_OPEN ? rise : 2 * rise)};
 }
 
-/* `trace` is the sum over the spins of q times the tensor's trace. */
-SH_INLINE ShCollisions collisions_at(const Law *law, bool has_law, ShStage stage, ShVec up,
-                                     ShVec down, ShVec trace, ShVec to_density) {
+/* `trace` is the sum over the spins of q times the tensor's trace. Leaves dt / tau in spin_loss. */
+SH_INLINE void weigh(const Law *law, bool has_law, ShVec up, ShVec down, ShVec trace,
+                     ShVec to_density, ShCollisions *c) {
   const ShVec q = up + down, per_q = 1 / q;
-  const ShVec share_up = up * per_q, share_down = down * per_q;
-  const ShVec x = stiffness(law, has_law, q * to_density, trace * per_q * (1.0 / 3));
-  /* Only unlike spins collide, so a polarised gas keeps its shear. */
-  const Loss spin = loss(x, stage);
-  const Loss shear = loss(x * (4 * law->per_ratio) * (share_up * share_down), stage);
-  const ShVec inverse = 1 / (spin.bottom * shear.bottom);
-  return (ShCollisions){
-      {share_up, share_down}, spin.top * shear.bottom * inverse, shear.top * spin.bottom * inverse};
+  c->share[SH_UP] = up * per_q;
+  c->share[SH_DOWN] = down * per_q;
+  c->spin_loss = stiffness(law, has_law, q * to_density, trace * (1.0 / 3) * per_q);
+}
+
+/* A loop of its own, as the processor overlaps the divisions of short loops better. */
+SH_INLINE void find_losses(const Law *law, ShStage stage, int first, int end, ShCollisions *c) {
+  for (int i = first; i < end; i++) {
+    /* Only unlike spins collide, so a polarised gas keeps its shear. */
+    const ShVec x = c[i].spin_loss, mixed = c[i].share[SH_UP] * c[i].share[SH_DOWN];
+    const Loss spin = loss(x, stage), shear = loss(x * (4 * law->per_ratio) * mixed, stage);
+    const ShVec inverse = 1 / (spin.bottom * shear.bottom);
+    c[i].spin_loss = spin.top * shear.bottom * inverse;
+    c[i].shear_loss = shear.top * spin.bottom * inverse;
+  }
 }
 
 SH_INLINE ShVec pressure_trace(const ShSpinLine spin[SH_SPINS], int i) {
@@ -77,8 +84,9 @@ SH_INLINE void in_cells(const ShLine line, bool has_law, ShStage stage, int firs
   const ShDuct *duct = line.bundle->duct;
   const ShVec across = 0.5 * line.bundle->across; /* n_sigma = q n_eq / 2 */
   for (int i = first; i < end; i++)
-    cells[i] = collisions_at(&law, has_law, stage, line.spin[SH_UP].q[i], line.spin[SH_DOWN].q[i],
-                             pressure_trace(line.spin, i), across * duct[i].density);
+    weigh(&law, has_law, line.spin[SH_UP].q[i], line.spin[SH_DOWN].q[i],
+          pressure_trace(line.spin, i), across * duct[i].density, &cells[i]);
+  find_losses(&law, stage, first, end, cells);
 }
 
 void SH_SIMD(sh_collisions_in_cells)(const ShLine *line, ShStage stage, int first, int end,
@@ -97,10 +105,11 @@ SH_INLINE void on_faces(const ShLine line, bool has_law, int first, int end, ShC
   ShVec below = pressure_trace(line.spin, first - 1);
   for (int i = first; i < end; i++) {
     const ShVec above = pressure_trace(line.spin, i);
-    faces[i] = collisions_at(&law, has_law, SH_STAGE_SWEEP, up[i - 1] + up[i],
-                             down[i - 1] + down[i], below + above, across * duct[i].face_density);
+    weigh(&law, has_law, up[i - 1] + up[i], down[i - 1] + down[i], below + above,
+          across * duct[i].face_density, &faces[i]);
     below = above;
   }
+  find_losses(&law, SH_STAGE_SWEEP, first, end, faces);
 }
 
 void SH_SIMD(sh_collisions_on_faces)(const ShLine *line, int first, int end, ShCollisions *faces) {

@@ -46,85 +46,105 @@ SH_INLINE ShParabola bearable(ShParabola shear, ShVec pressures) {
                       sh_clamp(shear.rise_high, -pressures, pressures)};
 }
 
-/* How the two sides of a face meet. Sound speeds up by the closing speed, as in a strong shock. */
-typedef struct {
-  ShVec share_low, share_high, per_impedance; /* of the sum of the impedances */
-  ShVec speed;                                /* c_low c_high / (c_low + c_high) */
-  ShVec squeeze;                              /* the compression in half a step */
-} Meeting;
-
-SH_INLINE Meeting meet(const ShVec *q, const ShVec *sound, int i, ShVec closing) {
-  const ShVec shock = sh_max(closing, sh_all(0));
+/* Sound speeds up by the closing speed, as in a strong shock. That is taken from the cells' means,
+ * so that the divisions need not wait for the parabolas. */
+SH_INLINE ShMeeting meet(const ShSpinLine *spin, const ShVec *sound, int i, ShVec traced_closing) {
+  const ShVec shock = sh_max(spin->u[0][i - 1] - spin->u[0][i], sh_all(0));
   const ShVec c_low = sound[i - 1] + shock, c_high = sound[i] + shock;
-  const ShVec low = q[i - 1] * c_low, high = q[i] * c_high;
+  const ShVec low = spin->q[i - 1] * c_low, high = spin->q[i] * c_high;
   const ShVec per_impedance = 1 / (low + high), per_speed = 1 / (c_low + c_high);
-  return (Meeting){low * per_impedance, high * per_impedance, per_impedance,
-                   c_low * c_high * per_speed, closing * per_speed};
+  return (ShMeeting){low * per_impedance, high * per_impedance, per_impedance,
+                     c_low * c_high * per_speed, traced_closing * per_speed};
 }
 
-SH_INLINE ShVec weighted(const Meeting *meeting, ShVec low, ShVec high) {
+SH_INLINE ShVec weighted(const ShMeeting *meeting, ShVec low, ShVec high) {
   return sh_fma(meeting->share_high, low, meeting->share_low * high);
 }
 
-/* The acoustic solution for pair `a`, whose waves are slower than sound by `slowness`. */
-SH_INLINE void solve_pair(ShFace *face, int a, const Meeting *meeting, double slowness, ShEdges u,
-                          ShEdges stress) {
+/* One pair's part of a ShFace. */
+typedef struct {
+  ShVec u, push, stress, warming;
+} Pair;
+
+/* The acoustic solution for waves that are slower than sound by `slowness`. */
+SH_INLINE Pair solve_pair(const ShMeeting *meeting, double slowness, ShEdges u, ShEdges stress) {
   const ShVec closing = u.low - u.high;
-  face->u[a] = 0.5 * (u.low + u.high);
-  face->push[a] = sh_fma(meeting->share_low - 0.5, closing,
-                         (stress.low - stress.high) * (meeting->per_impedance * (1 / slowness)));
-  face->stress[a] = weighted(meeting, stress.low, stress.high);
-  face->warming[a] = closing * (meeting->speed * slowness);
+  return (Pair){0.5 * (u.low + u.high),
+                sh_fma(meeting->share_low - 0.5, closing,
+                       (stress.low - stress.high) * (meeting->per_impedance * (1 / slowness))),
+                weighted(meeting, stress.low, stress.high), closing * (meeting->speed * slowness)};
 }
 
-SH_INLINE void solve_faces(const ShLine *line, const ShWork work, int s, ShFrame frame) {
+SH_INLINE void store_pair(ShFace *face, int a, Pair pair) {
+  face->u[a] = pair.u;
+  face->push[a] = pair.push;
+  face->stress[a] = pair.stress;
+  face->warming[a] = pair.warming;
+}
+
+SH_INLINE void solve_normal(const ShLine *line, const ShWork work, int s, ShFrame frame) {
   const ShSpinLine spin = line->spin[s];
   const ShDuct *duct = line->bundle->duct;
-  const int flows = sh_frame_flows(frame), last = line->bundle->cells + SH_REMAP_REACH;
+  const int last = line->bundle->cells + SH_REMAP_REACH;
   const double dt = line->bundle->dt, per_cell = dt / line->bundle->spacing;
   const double rest = 2 * line->gas->temperature;
-  prepare(line, work, spin, frame);
-  Tracer u[SH_AXES], stress[SH_AXES];
-  SH_EACH(a, 0, flows) {
-    u[a] = tracer_start(spin.u[a], duct);
-    stress[a] = tracer_start(work.stress[a], duct);
-  }
+  const ShVec *t = spin.t[SH_NORMAL], *hoop = spin.t[SH_HOOP];
+  Tracer u = tracer_start(spin.u[0], duct), stress = tracer_start(work.stress[0], duct);
   for (int i = FIRST; i <= last; i++) {
-    ShFace *face = &work.faces[s][i];
     const ShVec courant = sh_min(sh_all(1), work.sound[i] * per_cell);
-    const ShEdges normal = tracer_sides(&u[0], tracer_next(&u[0], duct, i, false), &duct[i], courant);
-    const ShParabola inside = tracer_next(&stress[0], duct, i, true);
-    const ShEdges pressure = tracer_sides(&stress[0], inside, &duct[i], courant);
-    face->tilt = sh_parabola_tilt(inside, &duct[i]);
-    const Meeting meeting = meet(spin.q, work.sound, i, normal.low - normal.high);
-    face->q = weighted(&meeting, spin.q[i - 1], spin.q[i]);
-    solve_pair(face, 0, &meeting, 1, normal, pressure);
+    const ShEdges flow = tracer_sides(&u, tracer_next(&u, duct, i, false), &duct[i], courant);
+    const ShParabola pressure = tracer_next(&stress, duct, i, true);
+    const ShMeeting meeting = meet(&spin, work.sound, i, flow.low - flow.high);
+    const ShVec q = weighted(&meeting, spin.q[i - 1], spin.q[i]);
+    Pair pair = solve_pair(&meeting, 1, flow, tracer_sides(&stress, pressure, &duct[i], courant));
     /* A third of the rise in pressure comes from the density, which does not relax. */
-    face->stress[0] = sh_fma(face->q * (1.0 / 3), face->warming[0], face->stress[0]);
-    face->warming[0] *= 2.0 / 3;
-
+    pair.stress = sh_fma(q * (1.0 / 3), pair.warming, pair.stress);
+    pair.warming *= 2.0 / 3;
     /* The duct's walls push on whatever stress is not that of equilibrium. */
-    const double wall = 0.25 * dt * duct[i].face_slope;
-    const ShVec *t = spin.t[SH_NORMAL], *hoop = spin.t[SH_HOOP];
-    face->push[0] = sh_fnma(sh_all(wall), t[i - 1] + t[i] - rest, face->push[0]);
+    pair.push = sh_fnma(sh_all(0.25 * dt * duct[i].face_slope), t[i - 1] + t[i] - rest, pair.push);
     if (frame == SH_FRAME_RADIAL)
-      face->push[0] = sh_fma(sh_all(0.25 * dt * duct[i].face_curvature),
-                             hoop[i - 1] + hoop[i] - rest, face->push[0]);
-
-    SH_EACH(a, 1, flows) {
-      const ShVec slow = courant * SHEAR_SPEED;
-      const ShParabola flow = tracer_next(&u[a], duct, i, false);
-      const ShParabola drag = bearable(tracer_next(&stress[a], duct, i, false), sh_fma(spin.q[i], spin.t[a][i], inside.mean));
-      solve_pair(face, a, &meeting, SHEAR_SPEED, tracer_sides(&u[a], flow, &duct[i], slow),
-                 tracer_sides(&stress[a], drag, &duct[i], slow));
-      const ShVec shear = spin.t[SH_NORMAL_SHEAR + a][i - 1] + spin.t[SH_NORMAL_SHEAR + a][i];
-      face->push[a] = sh_fnma(sh_all(wall), shear, face->push[a]);
-      face->stress[a] = sh_fma(meeting.squeeze, face->stress[a], face->stress[a]);
-      face->warming[a] = sh_fma(0.5 * meeting.squeeze, shear, face->warming[a]);
-    }
+      pair.push = sh_fma(sh_all(0.25 * dt * duct[i].face_curvature), hoop[i - 1] + hoop[i] - rest,
+                         pair.push);
+    ShFace *face = &work.faces[s][i];
+    face->tilt = sh_parabola_tilt(pressure, &duct[i]);
+    face->q = q;
+    store_pair(face, 0, pair);
+    work.meetings[i] = meeting;
   }
+}
+
+/* A loop for each pair, as two parabolas are what the registers hold. */
+static void solve_shear(const ShLine *line, const ShWork *shared, int s, int a) {
+  const ShWork work = *shared;
+  const ShVec *q = line->spin[s].q, *across = line->spin[s].t[a];
+  const ShVec *t = line->spin[s].t[SH_NORMAL_SHEAR + a];
+  const ShDuct *duct = line->bundle->duct;
+  const int last = line->bundle->cells + SH_REMAP_REACH;
+  const double dt = line->bundle->dt, per_cell = SHEAR_SPEED * dt / line->bundle->spacing;
+  ShFace *faces = work.faces[s];
+  Tracer u = tracer_start(line->spin[s].u[a], duct), stress = tracer_start(work.stress[a], duct);
+  for (int i = FIRST; i <= last; i++) {
+    const ShVec courant = sh_min(sh_all(SHEAR_SPEED), work.sound[i] * per_cell);
+    const ShEdges flow = tracer_sides(&u, tracer_next(&u, duct, i, false), &duct[i], courant);
+    const ShParabola drag =
+        bearable(tracer_next(&stress, duct, i, false), sh_fma(q[i], across[i], work.stress[0][i]));
+    const ShMeeting *meeting = &work.meetings[i];
+    Pair pair =
+        solve_pair(meeting, SHEAR_SPEED, flow, tracer_sides(&stress, drag, &duct[i], courant));
+    const ShVec shear = t[i - 1] + t[i];
+    pair.push = sh_fnma(sh_all(0.25 * dt * duct[i].face_slope), shear, pair.push);
+    pair.stress = sh_fma(meeting->squeeze, pair.stress, pair.stress);
+    pair.warming = sh_fma(0.5 * meeting->squeeze, shear, pair.warming);
+    store_pair(&faces[i], a, pair);
+  }
+}
+
+SH_INLINE void solve_faces(const ShLine *line, const ShWork *work, int s, ShFrame frame) {
+  prepare(line, *work, line->spin[s], frame);
+  solve_normal(line, *work, s, frame);
+  for (int a = 1; a < sh_frame_flows(frame); a++) solve_shear(line, work, s, a);
 }
 
 void SH_SIMD(sh_ten_moment_solve_faces)(const ShLine *line, const ShWork *work, int spin) {
-  SH_IN_FRAME(line->frame, solve_faces, line, *work, spin);
+  SH_IN_FRAME(line->frame, solve_faces, line, work, spin);
 }

@@ -6,13 +6,27 @@
 #include "ppm/remap.h"
 
 /* One spin on one face, half way through the step. Index 0 is the normal pair, and the rest are the
- * shear pairs. Collisions have not yet acted on `push` and `warming`, which the step has added. */
+ * shear pairs. */
 typedef struct {
-  ShVec u[SH_AXES], push[SH_AXES];         /* the velocity is u + push */
-  ShVec stress[SH_AXES], warming[SH_AXES]; /* q T_0j is stress + q warming */
+  ShVec u[SH_AXES], stress[SH_AXES]; /* q T_0j */
+  union {
+    struct { /* what the step adds to the velocity and to T_0j, until collisions have acted on it */
+      ShVec push[SH_AXES], warming[SH_AXES];
+    };
+    struct { /* and then how far the face moves, and its mean area over that at the start */
+      ShVec distance, widening;
+    };
+  };
   ShVec q;
   ShVec tilt; /* of the normal stress, in the cell above: see sh_parabola_tilt */
 } ShFace;
+
+/* How the two sides of a face meet. */
+typedef struct {
+  ShVec share_low, share_high, per_impedance; /* of the sum of the impedances */
+  ShVec speed;                                /* c_low c_high / (c_low + c_high) */
+  ShVec squeeze;                              /* the compression in half a step */
+} ShMeeting;
 
 /* The shifts serve the Lagrangian step and the remap. Each has the rest to itself. */
 typedef struct {
@@ -20,6 +34,7 @@ typedef struct {
 
   ShCollisions *in_cells, *on_faces;
   ShFace *faces[SH_SPINS];
+  ShMeeting *meetings;
   ShVec *sound, *stress[SH_AXES];
 
   ShRemap remap;

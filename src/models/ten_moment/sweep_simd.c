@@ -41,9 +41,9 @@ static void *take(const ShBundle *bundle, int *next, size_t size) {
   return array;
 }
 
-_Static_assert(SH_TEN_MOMENT_WORK * sizeof(ShVec) == (SH_SPINS + 1 + SH_AXES) * sizeof(ShVec) +
-                                                         2 * sizeof(ShCollisions) +
-                                                         SH_SPINS * sizeof(ShFace),
+_Static_assert(SH_TEN_MOMENT_WORK * sizeof(ShVec) ==
+                   (SH_SPINS + 1 + SH_AXES) * sizeof(ShVec) + 2 * sizeof(ShCollisions) +
+                       sizeof(ShMeeting) + SH_SPINS * sizeof(ShFace),
                "the Lagrangian step needs the most work arrays");
 
 static ShWork work_of(const ShBundle *bundle) {
@@ -59,6 +59,7 @@ static ShWork work_of(const ShBundle *bundle) {
   work.in_cells = take(bundle, &next, sizeof(ShCollisions));
   work.on_faces = take(bundle, &next, sizeof(ShCollisions));
   for (int s = 0; s < SH_SPINS; s++) work.faces[s] = take(bundle, &next, sizeof(ShFace));
+  work.meetings = take(bundle, &next, sizeof(ShMeeting));
   return work;
 }
 

@@ -8,7 +8,7 @@
  * azimuth for y, and stops after T_xz. */
 enum { SH_TENSOR_XZ = SH_AXES, SH_TENSOR_XY, SH_TENSOR_YZ };
 
-enum { SH_TEN_MOMENT_HALO = 6, SH_TEN_MOMENT_WORK = 42 };
+enum { SH_TEN_MOMENT_HALO = 6, SH_TEN_MOMENT_WORK = 47 };
 
 extern ShKernel SH_EVERY_ISA(sh_ten_moment_sweep);
 
