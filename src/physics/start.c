@@ -177,6 +177,9 @@ ShStatus sh_start_resolve(ShParams *params, ShError *error) {
   if (params->init.axis < 0) params->init.axis = default_axis(params);
   if (starts[kind].needs_trap && params->trap.kind == SH_TRAP_NONE)
     return sh_bad_input(error, "init.kind = %s needs trap.kind = harmonic", starts[kind].name);
+  if (kind == SH_START_RELEASE && params->model.kind != SH_MODEL_TEN_MOMENT)
+    return sh_bad_input(error, "init.kind = release needs a gas that cools as it expands: set "
+                               "model.kind = ten_moment");
   SH_TRY(check_grid(params, error));
   return check_amplitude(params, error);
 }

@@ -1,13 +1,10 @@
 #include "models/ten_moment/ten_moment.h"
 
 #include "models/hydro/hydro.h"
+#include "models/ten_moment/release.h"
 
 enum { WIDTH, KINETIC = WIDTH + SH_AXES, THERMAL, POTENTIAL, ENERGY, COLUMNS };
 enum { INTEGRALS = POTENTIAL };
-
-/* A released cloud thins by orders of magnitude, and must still fly freely. */
-static const double release_corona = 1e-12, release_radii = 3.5, release_end = 2;
-static const double coarsest_release = 5, finest_release = 10; /* cells in a cloud radius */
 
 static bool is_cylinder(const ShParams *params) {
   return params->grid.geometry == SH_CYLINDRICAL;
@@ -58,7 +55,7 @@ static const ShFluid fluid = {
     .work_arrays = SH_TEN_MOMENT_WORK,
     .kernels = {SH_EVERY_ISA(sh_ten_moment_sweep)},
     .adiabatic_index = 3,
-    .seconds_per_sweep = 4.5e-8,
+    .seconds_per_sweep = 4e-8,
     .own_fields = tensor_fields,
     .integral_count = INTEGRALS,
     .column_count = COLUMNS,
@@ -68,40 +65,8 @@ static const ShFluid fluid = {
     .columns = columns,
 };
 
-/* No more than this multiple of an axis's own thermal energy can end up in its flow. */
-static double most_release_energy(const ShParams *params, int axis) {
-  if (axis == SH_Z) return params->trap.lambda > 1 ? 3 : 1;
-  return params->trap.lambda < 1 ? 1.5 : 1;
-}
-
-/* Widths come out within 0.5% on the coarsest grid, so a wide one need not be fine as well. */
-static long long release_cells(const ShParams *params, int axis, double extent) {
-  const double radii = extent / sh_cloud_radius(params, axis);
-  const double cheap = is_cylinder(params) ? 100 : 40;
-  const double half = fmin(fmax(cheap, coarsest_release * radii), finest_release * radii);
-  return (is_cylinder(params) && axis == SH_X ? 1 : 2) * (long long)fmin(ceil(half), 1e9);
-}
-
-/* The default grid holds the cloud until the end. */
-static void resolve_release(ShParams *params) {
-  if (isnan(params->corona.density)) params->corona.density = release_corona;
-  if (isnan(params->time.end)) params->time.end = release_end;
-  ShReals *extent = &params->grid.extent;
-  ShInts *cells = &params->grid.cells;
-  if (extent->count > 0 || params->trap.kind == SH_TRAP_NONE) return;
-  const bool chooses_cells = cells->count == 0;
-  for (int axis = 0; axis < SH_AXES; axis++) {
-    if (axis == SH_Y && is_cylinder(params)) continue;
-    const double phase = sh_trap_frequency(params, axis) * params->time.end;
-    const double width = release_radii * sh_cloud_radius(params, axis) *
-                         sqrt(1 + most_release_energy(params, axis) * phase * phase);
-    extent->item[extent->count++] = width;
-    if (chooses_cells) cells->item[cells->count++] = release_cells(params, axis, width);
-  }
-}
-
 static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
-  if (params->init.kind == SH_START_RELEASE) resolve_release(params);
+  if (params->init.kind == SH_START_RELEASE) sh_release_resolve(params);
   return sh_hydro_resolve(&fluid, params, ranks, error);
 }
 
@@ -111,7 +76,7 @@ static ShCost cost(const ShParams *params, double end_time) {
 
 static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
                        ShModel **model, ShError *error) {
-  (void)reporter;
+  if (params->init.kind == SH_START_RELEASE) sh_release_warn(params, reporter);
   return sh_hydro_create(&sh_ten_moment_model, &fluid, comm, params, model, error);
 }
 

@@ -1,0 +1,57 @@
+#include "models/ten_moment/release.h"
+
+#include "physics/trap.h"
+
+/* A released cloud thins by orders of magnitude, and must still fly freely. */
+static const double release_corona = 1e-12, release_radii = 3.5, release_end = 2;
+static const double coarsest_release = 5, finest_release = 10; /* cells in a cloud radius */
+/* In cloud radii. A nearer wall changes the width by more than about 1%. */
+static const double nearest_wall = 2;
+
+/* No more than this multiple of an axis's own thermal energy can end up in its flow. */
+static double most_release_energy(const ShParams *params, int axis) {
+  if (axis == SH_Z) return params->trap.lambda > 1 ? 3 : 1;
+  return params->trap.lambda < 1 ? 1.5 : 1;
+}
+
+/* Widths come out within 0.5% on the coarsest grid, so a wide one need not be fine as well. */
+static long long release_cells(const ShParams *params, int axis, double extent) {
+  const double radii = extent / sh_cloud_radius(params, axis);
+  const bool cylinder = params->grid.geometry == SH_CYLINDRICAL;
+  const double cheap = cylinder ? 100 : 40;
+  const double half = fmin(fmax(cheap, coarsest_release * radii), finest_release * radii);
+  return (cylinder && axis == SH_X ? 1 : 2) * (long long)fmin(ceil(half), 1e9);
+}
+
+/* The default grid holds the cloud until the end. */
+void sh_release_resolve(ShParams *params) {
+  if (isnan(params->corona.density)) params->corona.density = release_corona;
+  if (isnan(params->time.end)) params->time.end = release_end;
+  ShReals *extent = &params->grid.extent;
+  ShInts *cells = &params->grid.cells;
+  if (extent->count > 0 || params->trap.kind == SH_TRAP_NONE) return;
+  const bool chooses_cells = cells->count == 0;
+  for (int axis = 0; axis < SH_AXES; axis++) {
+    if (axis == SH_Y && params->grid.geometry == SH_CYLINDRICAL) continue;
+    const double phase = sh_trap_frequency(params, axis) * params->time.end;
+    const double width = release_radii * sh_cloud_radius(params, axis) *
+                         sqrt(1 + most_release_energy(params, axis) * phase * phase);
+    extent->item[extent->count++] = width;
+    if (chooses_cells) cells->item[cells->count++] = release_cells(params, axis, width);
+  }
+}
+
+void sh_release_warn(const ShParams *params, const ShReporter *reporter) {
+  const ShReals *extent = &params->grid.extent;
+  for (int item = 0; item < extent->count; item++) {
+    const int axis = params->grid.geometry == SH_CYLINDRICAL && item == 1 ? SH_Z : item;
+    const double free_flight = hypot(1, sh_trap_frequency(params, axis) * params->time.end);
+    const double reach = nearest_wall * sh_cloud_radius(params, axis) * free_flight;
+    if (params->grid.cells.item[item] == 1 || reach <= extent->item[item]) continue;
+    sh_warn(reporter,
+            "by time.end = %g the released cloud reaches about %.3g, past grid.extent = %.3g: its "
+            "widths will be too small",
+            params->time.end, reach, extent->item[item]);
+    return;
+  }
+}
