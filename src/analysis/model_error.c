@@ -81,8 +81,9 @@ ShRowModelError sh_model_error_of_row(const ShInference *inference, int index) {
   const bool measured = at->standard && at->kinetic_share > 0.99 &&
                         row->sensitivity > LEAST_SENSITIVITY && is_on_grid(at->lambda, matching) &&
                         (is_on_grid(at->lambda, own) || inference->model == SH_MODEL_DIFFUSION);
-  return (ShRowModelError){rate_ratio(inference->model, at->lambda, matching), own / matching,
-                           measured};
+  /* With a constant D all models decay alike, so the grid says nothing of such a row's D. */
+  return (ShRowModelError){rate_ratio(inference->model, at->lambda, matching),
+                           at->kinetic_share > 0.5 ? own / matching : NAN, measured};
 }
 
 static void widen(double range[2], double value) {

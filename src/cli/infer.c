@@ -75,10 +75,12 @@ static void print_model_error(const ShInvocation *invocation, const ShInference 
   if (isfinite(known.diffusion_ratio[1]))
     sh_cli_print(invocation, ", so its D is %s times Boltzmann's",
                  format_range(known.diffusion_ratio).text);
-  sh_cli_print(invocation, ".\n%s",
-               known.covers_rows ? ""
-                                 : "  That is only a guide here: some rows are unlike the cases in "
-                                   "which it was measured.\n");
+  sh_cli_print(
+      invocation, ".\n%s",
+      known.covers_rows
+          ? ""
+          : "  That is only a guide here: some rows lie outside the measured cases, which are a\n"
+            "  classical gas with D ~ 1/n over the default window (docs/models.md).\n");
 }
 
 static ShStatus report(const ShResult *result, const Inferences *all, ShError *error) {

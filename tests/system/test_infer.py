@@ -13,7 +13,8 @@ CIGAR = ROOT / "inputs" / "li6_cigar.ini"
 KINETIC = 3 / (16 * math.sqrt(math.pi))
 ROUND = "lab.axial_hz=200", "lab.atoms=1e5"  # decays soon enough for explicit steps
 LAW = "lab.beta=1.5", "lab.beta_t=0.14"
-QUICK = "model.kind=spin", "grid.cells=8 8", "linear.tolerance=0.01"  # any model has statistics
+# Statistics hold for any smooth model. The automatic extent moves in steps, which 8 cells feel.
+QUICK = "model.kind=spin", "grid.cells=8 8", "grid.extent=5 110", "linear.tolerance=0.01"
 
 
 def infer(folder, header, rows, *arguments, input=CIGAR, **options):
@@ -218,6 +219,12 @@ def test_a_table_of_d_is_scaled(tmp_path):
     lab = measure(tmp_path, input=input)
     (row,) = infer(tmp_path, "decay_ms", [(lab["decay_ms"],)], input=input)["rows"]
     assert row["diffusion"] == pytest.approx(lab["diffusion"], rel=0.01)
+
+
+def test_a_constant_d_is_not_corrected_by_the_error_of_another_law(tmp_path):
+    (row,) = infer(tmp_path, "decay_ms", [(200,)], "lab.beta=1")["rows"]
+    assert row["reduced_rate"] == pytest.approx(2, rel=0.03)
+    assert row["model_error"]["diffusion_ratio"] is None and not row["model_error"]["measured"]
 
 
 def test_the_plot_shows_each_d_beside_kinetic_theory(tmp_path, quick_rates):

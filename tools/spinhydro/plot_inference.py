@@ -21,7 +21,7 @@ def _law_label(result: Mapping[str, Any]) -> str:
     for name, symbol in (("beta", r"$\beta$"), ("beta_t", r"$\beta_T$")):
         value, error = result[name], result[f"{name}_error"]
         if value is not None:
-            terms.append(f"{symbol} = {value:.3g}" + (f" ± {error:.2g}" if error else "")
+            terms.append(f"{symbol} = {value:.4g}" + (f" ± {error:.2g}" if error else "")
                          + (" (held)" if result["held"] == name else ""))
     return "fit: " + ", ".join(terms)
 
