@@ -148,6 +148,7 @@ def test_tables_past_a_limit_are_refused(tmp_path):
     assert "limit of 1024 MiB" in spinhydro("fit", path, status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_million_rows(tmp_path):
     random = np.random.default_rng(2)
     t = random.uniform(0, 10, 10**6)
