@@ -6,6 +6,11 @@
 
 enum { ORDER = 4, NODES = 16 };
 
+/* In a cell that flares, on the axis or at a trap's wall, a sweep at the plain Courant limit adds
+ * energy to the shortest waves. Alone it is stable, but split sweeps then feed each other. The axis
+ * cell needs a Courant number under 0.7, and this gives it 2 / 3 at most. */
+static const double flare_margin = 0.25;
+
 /* A cell seen from its centre, with lengths in cells and areas in units of A there. */
 typedef struct {
   double centre;
@@ -140,7 +145,8 @@ ShDuct sh_duct_cell(const ShDuctShape *shape, int index) {
       .pull_slope = 2 * shape->confinement,
       .centre = cell->centre,
   };
-  duct.acoustic = (duct.area_low + duct.area_high) / 2;
+  duct.acoustic =
+      (duct.area_low + duct.area_high) / 2 + flare_margin * fabs(duct.area_high - duct.area_low);
   duct.weight = duct.density * dx * (shape->radial ? 2 * M_PI * cell->centre : 1);
   describe_face(shape, index, &near[0], cell, &duct);
   return duct;

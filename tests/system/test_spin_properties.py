@@ -60,6 +60,18 @@ def test_a_periodic_box_keeps_its_momentum(tmp_path, keys):
     assert momentum(run.snapshot(-1)) == pytest.approx(momentum(run.snapshot(0)), abs=1e-13)
 
 
+@pytest.mark.parametrize("model", ["spin", "ten_moment"])
+@pytest.mark.parametrize("keys", [
+    ("trap.kind=none", "grid.cells=12 24", "grid.extent=4"),
+    ("trap.lambda=0.8", "grid.cells=40 80"),
+    ("trap.lambda=1", "grid.geometry=cartesian", "grid.cells=40 1 40")])
+def test_the_longest_step_is_stable_on_the_axis_and_at_the_walls(tmp_path, model, keys):
+    run = Run(tmp_path, *keys, f"model.kind={model}", "init.kind=blob", "init.amplitude=1e-12",
+              "gas.beta=inf", "time.courant=1", f"time.end={300 if model == 'spin' else 60}",
+              "output.history_every=30", "output.snapshot_every=0")
+    assert 0 < run.history["max_speed"].max() < 1e-8
+
+
 def test_every_axis_takes_the_same_sweep(tmp_path):
     lines = [Run(tmp_path / axis, f"grid.cells={cells}", f"init.axis={axis}",
                  input=ROOT / "inputs/shock_tube.ini").state["q_up"].ravel()
