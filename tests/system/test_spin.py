@@ -114,6 +114,12 @@ def test_a_real_cigar(tmp_path):
     assert rate == pytest.approx(34.13, rel=0.005)
 
 
+def test_the_default_grid_holds_the_current_of_a_slow_decay(tmp_path):
+    keys = ("trap.lambda=0.3", "gas.beta_t=0.001")
+    assert reduced_rate(tmp_path / "nonlinear", *keys) == pytest.approx(
+        reduced_rate(tmp_path / "linear", *keys, "model.linear=true"), rel=0.005)
+
+
 def test_the_rate_converges_at_second_order(tmp_path):
     rates = [reduced_rate(tmp_path / str(n), f"grid.cells={n} {2 * n}") for n in (25, 50, 100)]
     assert rates[1] == pytest.approx(17.73, rel=0.005)

@@ -1,10 +1,16 @@
 /* From the keys to a grid: defaults, checks and cost. */
 #include "models/hydro/hydro.h"
 
+#include "physics/conduction.h"
 #include <limits.h>
 
-/* Four cloud radii give the rate of five to 0.1%. */
-static const double default_radii = 4, default_box = 5, default_corona = 1e-7;
+static const double default_box = 5, default_corona = 1e-7;
+
+/* The grid ends at V / T = 16, which is four cloud radii, or where the gas conducts spin this much
+ * worse than at the centre. What lies beyond changes the rate by less than 0.1%. */
+enum { LEAST_DEPTH = 16, MOST_DEPTH = 36 };
+static const double neglected_conductivity = 0.02;
+
 enum { CELLS_PER_RADIUS = 10, CELLS_PER_RADIUS_3D = 8, BOX_CELLS = 50, MIRROR_MIN_CELLS = 32 };
 
 /* Beyond this many e-folds of n_eq in one cell, the duct's quadrature and the scheme mean nothing.
@@ -24,10 +30,25 @@ static int axis_of(const ShParams *params, int item) {
   return is_cylinder(params) && item == 1 ? SH_Z : item;
 }
 
+static double drag_at(const ShParams *params, double density) {
+  const double temperature = sh_gas_temperature(params);
+  return temperature / sh_transport_diffusion(&params->transport, density, temperature);
+}
+
+static double default_radii(const ShParams *params) {
+  int depth = LEAST_DEPTH;
+  while (sh_start_has_dipole(params) && depth < MOST_DEPTH &&
+         sh_relative_conductivity(params, drag_at(params, 1), drag_at(params, exp(-depth)),
+                                  exp(-depth), INFINITY) > neglected_conductivity)
+    depth++;
+  return sqrt(depth);
+}
+
 static double default_extent(const ShParams *params, int axis) {
   if (params->trap.kind == SH_TRAP_NONE) return default_box;
   const bool displaced = axis == SH_Z && params->init.kind == SH_START_SHIFTED;
-  return default_radii * sh_cloud_radius(params, axis) + (displaced ? fabs(params->init.z0) : 0);
+  return default_radii(params) * sh_cloud_radius(params, axis) +
+         (displaced ? fabs(params->init.z0) : 0);
 }
 
 static long long default_cells(const ShParams *params, int axis, double extent) {

@@ -1,5 +1,6 @@
 /* The grid that a linear model chooses, what it refuses, and what it will cost. */
 #include "models/linear/linear.h"
+#include "physics/conduction.h"
 #include "physics/start.h"
 
 /* Cells across one cloud radius, or across the blob. A volume cannot afford as many as a plane. */
@@ -35,18 +36,10 @@ typedef struct {
   bool has_tail;
 } Outline;
 
-/* At a rate Gamma the gas conducts spin as n / (1 / tau + Gamma). With D ~ 1 / n that stays level
- * until inertia takes over, and the slower the decay, the farther out that is. Gamma is taken as
- * that of a uniform tau, which is the slowest, or as one over the `duration` of interest. In
- * `ten_moment` the viscosity T / (1 / tau + Gamma), over two radii, brakes the corona sooner. */
 static double relative_conductivity(const ShCloud *cloud, double depth, double duration) {
-  const ShMedium centre = sh_cloud_at_depth(cloud, 0);
   const ShMedium there = sh_cloud_at_depth(cloud, depth);
-  const double frequency = cloud->params->trap.lambda;
-  const double rate = fmax(frequency * fmin(frequency / centre.drag, 1), 1 / duration);
-  double friction = there.drag + rate;
-  if (cloud->params->model.kind == SH_MODEL_TEN_MOMENT) friction += 1 / (8 * friction);
-  return there.density * (centre.drag + rate) / friction;
+  return sh_relative_conductivity(cloud->params, sh_cloud_at_depth(cloud, 0).drag, there.drag,
+                                  there.density, duration);
 }
 
 /* A Fermi sea adds its own depth. */
