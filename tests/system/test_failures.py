@@ -138,9 +138,12 @@ def test_a_write_that_fails_on_one_rank(stopped, unbroken, faults, calls, kind, 
 @pytest.mark.parametrize("rank", [0, 1])
 @pytest.mark.parametrize("kind", ["once", "kill"])
 def test_every_write_in_turn(stopped_once, unbroken, faults, calls, tmp_path, kind, rank):
-    for index in range(len(calls[rank])):
+    for index, call in enumerate(calls[rank]):
         directory = shutil.copytree(stopped_once, tmp_path / str(index)).resolve()
-        break_call(directory, faults, kind, rank, index)
+        if kind == "once" and call.startswith("link"):  # a rename takes its place
+            Run(directory, *KEYS, env=faults(directory, kind=kind, at=index), ranks=2)
+        else:
+            break_call(directory, faults, kind, rank, index)
         assert_recovers(directory, unbroken)
 
 
