@@ -78,10 +78,11 @@ def test_equilibrium_keeps_every_bit(tmp_path, keys):
         assert np.array_equal(done.snapshot(-1)[name], field), name
 
 
-@pytest.mark.parametrize("drag", ["gas.beta=0", "gas.beta_t=0.028", "gas.beta=inf"])
-def test_nothing_grows_in_the_time_that_a_cigar_needs(tmp_path, drag):
+@pytest.mark.parametrize("keys", [("gas.beta=0",), ("gas.beta_t=0.028",), ("gas.beta=inf",),
+                                  ("gas.beta=inf", "time.courant=1")])
+def test_nothing_grows_in_the_time_that_a_cigar_needs(tmp_path, keys):
     history = run(tmp_path, "init.kind=blob", "init.amplitude=1e-3", "grid.cells=24 1",
-                  "grid.extent=3", drag, "time.end=3000").history
+                  "grid.extent=3", *keys, "time.end=3000").history
     assert history["kinetic_energy"][-len(history) // 4:].max() < 1e-7
     assert history["energy"] == pytest.approx(history["energy"][0], rel=1e-7)
 

@@ -14,7 +14,7 @@ static double most_release_energy(const ShParams *params, int axis) {
   return params->trap.lambda < 1 ? 1.5 : 1;
 }
 
-/* Widths come out within 0.5% on the coarsest grid, so a wide one need not be fine as well. */
+/* Widths come out within 0.6% on the coarsest grid, so a wide one need not be fine as well. */
 static long long release_cells(const ShParams *params, int axis, double extent) {
   const double radii = extent / sh_cloud_radius(params, axis);
   const bool cylinder = params->grid.geometry == SH_CYLINDRICAL;

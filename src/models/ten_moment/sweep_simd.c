@@ -89,9 +89,10 @@ SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
       SH_EACH(a, 0, SH_AXES) hottest[a] = sh_max(hottest[a], sh_max(3 * m.t[a], allowed));
     }
   }
+  const double margin = fmax(1, line.gas->params->time.courant / SH_TEN_MOMENT_COURANT);
   SH_EACH(a, 0, sh_frame_flows(frame)) {
-    line.bundle->rate =
-        sh_max(sh_sqrt(hottest[a]) * line.gas->acoustic[line.axis[a]], line.bundle->rate);
+    const double acoustic = margin * line.gas->acoustic[line.axis[a]];
+    line.bundle->rate = sh_max(sh_sqrt(hottest[a]) * acoustic, line.bundle->rate);
   }
 }
 

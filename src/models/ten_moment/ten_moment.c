@@ -77,6 +77,9 @@ static ShCost cost(const ShParams *params, double end_time) {
 static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
                        ShModel **model, ShError *error) {
   if (params->init.kind == SH_START_RELEASE) sh_release_warn(params, reporter);
+  if (params->time.courant > SH_TEN_MOMENT_COURANT)
+    sh_warn(reporter, "time.courant = %g: ten_moment holds sound to %g, since more is not stable",
+            params->time.courant, SH_TEN_MOMENT_COURANT);
   return sh_hydro_create(&sh_ten_moment_model, &fluid, comm, params, model, error);
 }
 

@@ -10,6 +10,9 @@ enum { SH_TENSOR_XZ = SH_AXES, SH_TENSOR_XY, SH_TENSOR_YZ };
 
 enum { SH_TEN_MOMENT_HALO = 6, SH_TEN_MOMENT_WORK = 47 };
 
+/* From a Courant number of 0.9 on, sound can grow where the duct's area changes. */
+#define SH_TEN_MOMENT_COURANT 0.8
+
 extern ShKernel SH_EVERY_ISA(sh_ten_moment_sweep);
 
 #endif
