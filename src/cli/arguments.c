@@ -5,7 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-
 static const ShCommand *const commands[] = {&sh_run_command, &sh_modes_command, &sh_fit_command,
                                             &sh_infer_command, &sh_params_command};
 
@@ -170,7 +169,7 @@ void sh_arguments_print_help(const ShCommand *command) {
     print_commands();
   }
   printf("\nOptions:\n");
-  for (int index = 0; index < option_count(command); index++)
+  for (int index = 0; command && index < option_count(command); index++)
     print_option(&command->options[index]);
   for (int index = 0; index < SH_COUNT(shared_options); index++)
     print_option(&shared_options[index]);
