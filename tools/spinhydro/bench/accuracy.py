@@ -57,8 +57,8 @@ def figure(series: Mapping[str, Sequence[Answer]]) -> Any:
     for index, (model, answers) in enumerate(series.items()):
         spots = [(answer.seconds, 100 * abs(answer.error)) for answer in answers]
         axes.loglog(*zip(*spots), label=model, **{**style.points(index), **style.line(index)})
-        for end in (0, -1):
-            axes.annotate(answers[end].name, spots[end], (0, 8), textcoords="offset points",
+        for end, lift in ((0, 8), (-1, -16)):
+            axes.annotate(answers[end].name, spots[end], (0, lift), textcoords="offset points",
                           ha="center", fontsize=10)
     axes.margins(0.12)
     axes.set(xlabel="seconds in the time loop, on one core", ylabel="error of the rate (%)")

@@ -55,8 +55,15 @@ class SideBySide:
     case: Case
 
     def __call__(self, scratch: Path) -> Sample:
+        cores = sorted(os.sched_getaffinity(0))[:2]
         with ProcessPoolExecutor(2) as pool:
-            return Sample(2 * min(each.speed for each in pool.map(self.case._run, [scratch] * 2)))
+            return Sample(2 * min(pool.map(self._speed_on, cores, [scratch] * 2)))
+
+    def _speed_on(self, core: int, scratch: Path) -> float:
+        """Left to Open MPI, both runs would be bound to the first core."""
+        os.sched_setaffinity(0, {core})
+        os.environ["OMPI_MCA_hwloc_base_binding_policy"] = "none"
+        return self.case._run(scratch).speed
 
 
 @dataclass(frozen=True)
