@@ -157,6 +157,12 @@ def test_every_vector_width_gives_the_same_answer(tmp_path):
         assert_same_bits(run(tmp_path / "avx2", *keys, env={"SPINHYDRO_ISA": "avx2"}), widest)
 
 
+@pytest.mark.parametrize("keys", [("init.kind=release",), ("init.kind=breathing", "time.end=5")])
+def test_a_dry_run_foresees_the_steps(tmp_path, keys):
+    expected = run(tmp_path, *keys, "--dry-run").summary["expected_steps"]
+    assert expected == pytest.approx(run(tmp_path, *keys).summary["steps"], rel=0.4)
+
+
 def test_a_release_that_outgrows_its_grid_is_warned_of(tmp_path):
     keys = ("init.kind=release", "grid.cells=12 24", "grid.extent=4 8")
     assert not run(tmp_path, *keys, "time.end=1").summary["warnings"]

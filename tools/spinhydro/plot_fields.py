@@ -128,6 +128,8 @@ def _draw_map(panel: Any, snapshot: Snapshot, field: Field, axes: Sequence[str],
     panel.set(xlabel=units.length_label(axes[0]), xlim=_cloud_range(snapshot, axes[0], units),
               ylabel=units.length_label(axes[1]), ylim=_cloud_range(snapshot, axes[1], units),
               title=f"{field.label} at {units.moment(snapshot.time)}", facecolor="0.85")
+    if 1 / 3 < panel.get_data_ratio() < 3:  # true shapes, unless that would leave a sliver
+        panel.set_aspect("equal")
 
 
 def _cut_position(snapshot: Snapshot, field: Field, along: str) -> dict[str, float]:

@@ -71,7 +71,10 @@ static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
 }
 
 static ShCost cost(const ShParams *params, double end_time) {
-  return sh_hydro_cost(&fluid, params, end_time);
+  /* The rim of a released cloud, not its sound, sets the step. */
+  const double haste = params->init.kind == SH_START_RELEASE ? 7 : 1;
+  const ShCost calm = sh_hydro_cost(&fluid, params, end_time);
+  return (ShCost){calm.bytes, haste * calm.steps, haste * calm.seconds};
 }
 
 static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
