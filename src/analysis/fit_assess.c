@@ -98,8 +98,8 @@ static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShR
   if (fit->pattern_p < UNLIKELY && unexplained > SLIGHT)
     sh_warn(reporter,
             "poor fit: the model %s does not describe the data. The residuals follow a pattern "
-            "(p = %.1g), so the errors mean little; %s",
-            name, fit->pattern_p, ADVICE[fit->model]);
+            "(p = %.1g) of %.2g%% of the data's spread, so the errors mean little; %s",
+            name, fit->pattern_p, 100 * unexplained, ADVICE[fit->model]);
   else if (fit->chi_squared_p < UNLIKELY)
     sh_warn(reporter,
             "poor fit: chi^2 = %.4g for %zu degrees of freedom. Either the model %s does not "

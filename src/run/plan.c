@@ -64,6 +64,9 @@ static ShStatus resolve(ShPlan *plan, int ranks, const ShReporter *reporter, ShE
   if (!params) return sh_fail(error, "out of memory for the parameters");
   SH_TRY(sh_params_resolve(params, reporter, error));
   SH_TRY(check_window(&params->fit.window, error));
+  if (!isnan(params->model.cutoff) && params->model.kind != SH_MODEL_DIFFUSION)
+    return sh_bad_input(error, "model.cutoff is a wall for model.kind = diffusion and for modes: "
+                               "remove it for any other model");
   plan->kind = sh_model_select(params);
   SH_TRY(plan->kind->resolve(params, ranks, error));
   plan->samples = plan->kind->completion != NULL;

@@ -45,8 +45,6 @@ static ShStatus check_gas(const ShParams *params, ShError *error) {
                                "gas.diffusion_table or any other law for D: set beta_t instead");
   if (strcmp(params->gas.eos, "classical") != 0)
     return sh_bad_input(error, "model.kind = boltzmann needs gas.eos = classical");
-  if (!isnan(params->model.cutoff))
-    return sh_bad_input(error, "model.kind = boltzmann has no wall: remove model.cutoff");
   const double tau = sh_boltzmann_collision_time(params);
   const char *section = sh_params_given(params, "lab.atoms") ? "lab" : "gas";
   if (params->transport.beta != 0 && isfinite(tau))

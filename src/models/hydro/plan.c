@@ -184,9 +184,6 @@ static ShStatus check_physics(const ShParams *params, const ShGridPlan *plan, Sh
   if (sh_start_has_dipole(params) && !sh_grid_sweeps(plan, SH_Z))
     return sh_bad_input(error, "grid.cells has one cell along z, where this init.kind puts its "
                                "dipole: a grid along z alone is \"1 1 200\"");
-  if (!isnan(params->model.cutoff))
-    return sh_bad_input(error, "model.cutoff is for model.kind = diffusion and for modes: here, "
-                               "grid.extent sets the wall");
   return SH_OK;
 }
 

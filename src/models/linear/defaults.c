@@ -196,9 +196,6 @@ ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error) {
       start != SH_START_EQUILIBRIUM)
     return sh_bad_input(error, "init.kind: a linear model follows only the spin, so its start is "
                                "dipole, shifted, blob or equilibrium");
-  if (!isnan(params->model.cutoff) && params->model.kind != SH_MODEL_DIFFUSION)
-    return sh_bad_input(error, "model.cutoff is for model.kind = diffusion and for modes: here, "
-                               "grid.extent sets the wall");
   SH_TRY(choose_grid(params, error));
   if (params->init.axis < 0) params->init.axis = SH_Z;
   SH_TRY(sh_start_resolve(params, error));
