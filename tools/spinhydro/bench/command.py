@@ -22,7 +22,7 @@ def _options(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--machine", type=Path, required=True, help="the built machine.c")
     parser.add_argument("-o", "--output", type=Path, default=Path("runs/bench"),
                         help="where the tables and plots go; %(default)s")
-    parser.add_argument("--rounds", type=positive_count, default=5, help="%(default)s")
+    parser.add_argument("--rounds", type=positive_count, default=3, help="%(default)s")
     parser.add_argument("--peer", nargs=3, action="append", default=[],
                         metavar=("box|trap", "NAME", "COMMAND"),
                         help="time another code too; COMMAND's last word of output is its "
