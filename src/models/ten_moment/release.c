@@ -18,7 +18,7 @@ static double most_release_energy(const ShParams *params, int axis) {
 static long long release_cells(const ShParams *params, int axis, double extent) {
   const double radii = extent / sh_cloud_radius(params, axis);
   const bool cylinder = params->grid.geometry == SH_CYLINDRICAL;
-  const double cheap = cylinder ? 100 : 40;
+  const double cheap = cylinder ? 250 : 40;
   const double half = fmin(fmax(cheap, coarsest_release * radii), finest_release * radii);
   return (cylinder && axis == SH_X ? 1 : 2) * (long long)fmin(ceil(half), 1e9);
 }
