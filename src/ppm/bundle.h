@@ -45,8 +45,9 @@ SH_INLINE ShUpcoming sh_upcoming_take(ShUpcoming *upcoming) {
   return run;
 }
 
+/* For writing: a cell that a neighbour has copied is otherwise still shared with its core. */
 SH_INLINE void sh_upcoming_prefetch(const ShUpcoming *run, int i) {
-  __builtin_prefetch(run->first + i * run->cell_step, 0, 2);
+  __builtin_prefetch(run->first + i * run->cell_step, 1, 2);
 }
 
 /* One of the work arrays that the model asked for. */
