@@ -15,6 +15,7 @@ scaling: $(BUILD)/spinhydro ## measure strong and weak scaling here, and project
 	$(Q)$(call SCALING,project)
 
 NEEDS_scaling-docs := build plot
+scaling-docs: override SCALING_FLAGS += --repeats 11
 scaling-docs: scaling ## the same, and put the tables and plots into docs/scaling.md
 	@mkdir -p docs/figures
 	$(Q)$(foreach kind,strong weak project,$(call publish,$(kind)) &&) true
