@@ -59,8 +59,6 @@ ShDuration sh_duration_automatic(const ShParams *params) {
   case SH_START_SOUND_WAVE:
   case SH_START_SHEAR_WAVE: /* a period of sound */
     return fixed(2 * crossing / (double)params->init.mode);
-  case SH_START_RELEASE:
-    return fixed(2);
   default:
     return fixed(params->trap.kind == SH_TRAP_NONE ? 2 * crossing : periods * 2 * M_PI);
   }

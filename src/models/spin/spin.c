@@ -11,9 +11,6 @@ static const ShFluid fluid = {
 };
 
 static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
-  if (params->init.kind == SH_START_RELEASE)
-    return sh_bad_input(error, "init.kind = release needs model.kind = ten_moment: an expanding "
-                               "gas cools, and spin is isothermal");
   return sh_hydro_resolve(&fluid, params, ranks, error);
 }
 

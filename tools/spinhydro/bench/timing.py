@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
@@ -62,8 +62,8 @@ class SideBySide:
     def _speed_on(self, core: int, scratch: Path) -> float:
         """Left to Open MPI, both runs would be bound to the first core."""
         os.sched_setaffinity(0, {core})
-        os.environ["OMPI_MCA_hwloc_base_binding_policy"] = "none"
-        return self.case._run(scratch).speed
+        unbound = {**self.case.environment, "OMPI_MCA_hwloc_base_binding_policy": "none"}
+        return replace(self.case, environment=unbound)(scratch).speed
 
 
 @dataclass(frozen=True)
