@@ -1,6 +1,7 @@
 #include "base/collective.h"
 
 #include <petscsys.h>
+#include <stdlib.h>
 #include <string.h>
 
 int sh_comm_rank(MPI_Comm comm) {
@@ -33,4 +34,13 @@ void sh_error_from_petsc(ShError *error, int code, const char *call) {
   sh_error_format(error, "PETSc failed in %.*s: %s%s%s", (int)strcspn(call, "("), call,
                   kind ? kind : "unknown error", detail && *detail ? ": " : "",
                   detail ? detail : "");
+}
+
+ShStatus sh_share_text(MPI_Comm comm, char **text, ShError *error) {
+  int size = *text ? (int)strlen(*text) + 1 : 1;
+  MPI_Bcast(&size, 1, MPI_INT, 0, comm);
+  if (!*text) *text = calloc((size_t)size, 1);
+  SH_TRY(sh_agree(comm, *text ? SH_OK : sh_fail(error, "out of memory"), error));
+  MPI_Bcast(*text, size, MPI_CHAR, 0, comm);
+  return SH_OK;
 }

@@ -14,6 +14,9 @@ static inline ShStatus sh_agree(MPI_Comm comm, ShStatus status, ShError *error) 
   return first != SH_OK ? first : status;
 }
 
+/* Collective. Gives every rank rank 0's text. The others pass NULL, and free what they get. */
+ShStatus sh_share_text(MPI_Comm comm, char **text, ShError *error);
+
 void sh_error_from_petsc(ShError *error, int code, const char *call);
 
 #define SH_PETSC(call, error)                                                                      \

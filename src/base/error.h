@@ -4,6 +4,8 @@
 
 #include <spinhydro/error.h>
 
+enum { SH_PATH_MAX = 4096 }; /* bytes in the longest path, with its closing zero */
+
 #define SH_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #define SH_COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 

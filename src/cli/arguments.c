@@ -1,6 +1,6 @@
 #include "cli/arguments.h"
 
-#include "config/nearest.h"
+#include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>

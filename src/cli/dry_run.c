@@ -3,7 +3,7 @@
 #include "cli/cli.h"
 #include "cli/console.h"
 #include "config/keys.h"
-#include "models/model.h"
+#include "model/model.h"
 
 static void report_number(const ShInvocation *invocation, json_t *report, const char *name,
                           const char *label, double value) {

@@ -1,7 +1,7 @@
 /* spinhydro fit: a decay curve to its rate. */
-#include "analysis/curve.h"
 #include "cli/result.h"
-#include "io/text.h"
+#include "fit/curve.h"
+#include "text/text.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

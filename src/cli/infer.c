@@ -1,5 +1,5 @@
 /* spinhydro infer: measured rates to D. */
-#include "analysis/infer.h"
+#include "infer/infer.h"
 #include "cli/result.h"
 #include "physics/units.h"
 #include <stdio.h>

@@ -1,11 +1,11 @@
 /* spinhydro modes */
-#include "analysis/modes.h"
+#include "models/diffusion/modes.h"
+#include "base/json.h"
 #include "cli/cli.h"
-#include "io/directory.h"
-#include "io/json.h"
-#include "io/lock.h"
-#include "io/snapshot.h"
-#include "io/xdmf.h"
+#include "output/snapshot.h"
+#include "output/xdmf.h"
+#include "store/directory.h"
+#include "store/lock.h"
 #include <spinhydro/version.h>
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "cli/result.h"
 
-#include "io/directory.h"
-#include "io/json.h"
+#include "base/json.h"
+#include "store/directory.h"
 #include <spinhydro/version.h>
 #include <string.h>
 #include <strings.h>

@@ -2,9 +2,9 @@
 #include "cli/cli.h"
 #include "cli/signals.h"
 #include "cli/walltime.h"
-#include "io/directory.h"
-#include "io/hdf.h"
 #include "run/plan.h"
+#include "store/directory.h"
+#include "store/hdf.h"
 #include <string.h>
 
 enum { OUTPUT, RESTART, OVERWRITE, WALLTIME, DRY_RUN };

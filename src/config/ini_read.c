@@ -1,7 +1,7 @@
 /* Reading INI text. inih finds the sections and names. Its values are not used, because it splits
  * long lines, knows no quotes and keeps "# text": they are taken from the whole line instead. */
 #include "config/batch.h"
-#include "io/text.h"
+#include "text/text.h"
 #include <ctype.h>
 #include <ini.h>
 #include <libgen.h>

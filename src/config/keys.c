@@ -1,6 +1,6 @@
 #include "config/keys.h"
 
-#include "config/nearest.h"
+#include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>

@@ -1,6 +1,6 @@
 #include "config/numbers.h"
 
-#include "io/text.h"
+#include "text/text.h"
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>

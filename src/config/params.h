@@ -21,7 +21,7 @@
 #include <spinhydro/params.h>
 #include <stdbool.h>
 
-enum { SH_PATH_MAX = 4096, SH_KEYS_MAX = 128 };
+enum { SH_KEYS_MAX = 128 };
 
 typedef struct {
   int count;

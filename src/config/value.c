@@ -1,7 +1,7 @@
 /* One key's value, to and from text. */
 #include "config/keys.h"
-#include "config/nearest.h"
 #include "config/numbers.h"
+#include "text/nearest.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

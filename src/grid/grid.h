@@ -7,11 +7,11 @@
 #ifndef SH_GRID_GRID_H
 #define SH_GRID_GRID_H
 
+#include "base/axes.h"
 #include "base/collective.h"
-#include "physics/trap.h"
 #include "ppm/duct.h"
-#include "ppm/isa.h"
 #include "ppm/kernel.h"
+#include "simd/isa.h"
 #include <stddef.h>
 
 typedef struct {

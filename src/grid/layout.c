@@ -1,5 +1,8 @@
 #include "grid/layout.h"
 
+#include <math.h>
+#include <stdbool.h>
+
 static bool fits(const int cells[SH_AXES], int halo, const int parts[SH_AXES]) {
   for (int axis = 0; axis < SH_AXES; axis++)
     if (parts[axis] > 1 && cells[axis] / parts[axis] < halo) return false;

@@ -2,7 +2,8 @@
 #ifndef SH_GRID_LAYOUT_H
 #define SH_GRID_LAYOUT_H
 
-#include "physics/trap.h"
+#include "base/axes.h"
+#include "base/error.h"
 
 /* Chooses how many ranks lie along each axis, so that each has at least `halo` cells there and the
  * slowest has the least to do. `wish` is grid.ranks, by axis, or all 0. */

@@ -3,7 +3,7 @@
 #ifndef SH_GRID_SUM_H
 #define SH_GRID_SUM_H
 
-#include "ppm/isa.h"
+#include "simd/isa.h"
 #include <mpi.h>
 #include <stddef.h>
 #include <stdint.h>

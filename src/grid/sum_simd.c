@@ -2,7 +2,7 @@
  * (2008): adding and subtracting a large power of two leaves each term's leading bits, on a grid so
  * coarse that their sum does not round. The rest of each term waits for the next pass. */
 #include "grid/sum.h"
-#include "ppm/vector.h"
+#include "simd/vector.h"
 #include <stdbool.h>
 
 enum { BLOCK_VECTORS = 512 / SH_LANES };

@@ -1,6 +1,6 @@
 #include "physics/diffusion_table.h"
 
-#include "io/table.h"
+#include "text/table.h"
 #include <float.h>
 #include <gsl/gsl_interp.h>
 #include <gsl/gsl_sort.h>

@@ -1,6 +1,6 @@
 #include "physics/eos_table.h"
 
-#include "io/table.h"
+#include "text/table.h"
 #include <gsl/gsl_sort.h>
 #include <stdlib.h>
 

@@ -3,10 +3,8 @@
 #ifndef SH_PHYSICS_TRAP_H
 #define SH_PHYSICS_TRAP_H
 
+#include "base/axes.h"
 #include "config/params.h"
-
-enum { SH_X, SH_Y, SH_Z, SH_AXES };
-enum { SH_UP, SH_DOWN, SH_SPINS };
 
 double sh_gas_temperature(const ShParams *params);
 

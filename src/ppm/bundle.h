@@ -5,7 +5,7 @@
 
 #include "ppm/duct.h"
 #include "ppm/kernel.h"
-#include "ppm/vector.h"
+#include "simd/vector.h"
 #include <stddef.h>
 
 /* The next bundle's cells, as `runs` runs of one cache line a cell. A kernel's loops each prefetch

@@ -8,7 +8,7 @@
 #define SH_PPM_PARABOLA_H
 
 #include "ppm/duct.h"
-#include "ppm/vector.h"
+#include "simd/vector.h"
 
 /* A smooth peak needs a third of the second difference. Colella and Sekora's margin is 1.25. */
 #define SH_PEAK_ALLOWANCE (1.25 / 3)

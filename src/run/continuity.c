@@ -2,9 +2,9 @@
 
 #include "config/keys.h"
 #include "config/problems.h"
-#include "io/checksum.h"
-#include "io/text.h"
-#include "run/schedule.h"
+#include "numerics/schedule.h"
+#include "store/checksum.h"
+#include "text/text.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "run/duration.h"
 
+#include "numerics/schedule.h"
 #include "physics/start.h"
 #include "run/plan.h"
-#include "run/schedule.h"
 
 static const double periods = 3;
 /* In l_z^2 / D(0). Constant D is the slowest law in use, and needs 0.95. */

@@ -1,5 +1,5 @@
 /* The one time loop. */
-#include "run/schedule.h"
+#include "numerics/schedule.h"
 #include "run/state.h"
 #include "run/trace.h"
 

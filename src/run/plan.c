@@ -1,9 +1,9 @@
 #include "run/plan.h"
 
+#include "base/memory.h"
+#include "numerics/schedule.h"
 #include "physics/start.h"
 #include "run/duration.h"
-#include "run/memory.h"
-#include "run/schedule.h"
 
 static const double most_rows = 400, fewest_rows = 100, automatic_snapshots = 4;
 /* A row costs about a step: a pass over the grid, and half a step lost in landing on it. */

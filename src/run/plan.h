@@ -2,7 +2,7 @@
 #ifndef SH_RUN_PLAN_H
 #define SH_RUN_PLAN_H
 
-#include "models/model.h"
+#include "model/model.h"
 
 /* An automatic end comes when d_z has fallen to this share of its start. */
 #define SH_DECAYED 0.15

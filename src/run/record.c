@@ -1,12 +1,12 @@
 /* What a run records as it goes. Each row and snapshot is recorded once, however often it is asked
  * for, so the start and the end need not know what the schedule has done. */
-#include "analysis/decay.h"
-#include "io/directory.h"
-#include "io/history.h"
-#include "io/snapshot.h"
-#include "io/xdmf.h"
+#include "fit/decay.h"
+#include "output/history.h"
+#include "output/snapshot.h"
+#include "output/xdmf.h"
 #include "run/state.h"
 #include "run/trace.h"
+#include "store/directory.h"
 #include <stdlib.h>
 
 ShStatus sh_run_check_directory(ShRun *run, ShError *error) {

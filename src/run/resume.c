@@ -1,11 +1,11 @@
 /* From a directory to a model that is ready to step. Nothing in the directory changes until the job
  * is known to be able to go on. docs/restart.md gives the rules. */
-#include "io/directory.h"
-#include "io/share.h"
-#include "io/text.h"
+#include "base/collective.h"
+#include "numerics/schedule.h"
 #include "run/continuity.h"
-#include "run/schedule.h"
 #include "run/state.h"
+#include "store/directory.h"
+#include "text/text.h"
 #include <spinhydro/version.h>
 #include <stdlib.h>
 #include <string.h>

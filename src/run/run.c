@@ -1,9 +1,9 @@
-#include "analysis/decay.h"
-#include "io/directory.h"
-#include "io/json.h"
-#include "io/share.h"
+#include "base/collective.h"
+#include "base/json.h"
+#include "fit/decay.h"
 #include "run/duration.h"
 #include "run/state.h"
+#include "store/directory.h"
 #include <stdlib.h>
 
 /* A restart may plan and make the model twice, and each would warn again. */

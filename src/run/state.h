@@ -3,10 +3,10 @@
 #define SH_RUN_STATE_H
 
 #include "base/events.h"
-#include "io/checkpoint.h"
-#include "io/lock.h"
+#include "output/checkpoint.h"
 #include "run/plan.h"
 #include "run/watch.h"
+#include "store/lock.h"
 
 typedef enum {
   SH_RUNNING,

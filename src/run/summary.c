@@ -1,7 +1,7 @@
 /* summary.json. docs/output.md describes each entry. */
-#include "analysis/decay.h"
 #include "base/json.h"
 #include "config/lab.h"
+#include "fit/decay.h"
 #include "run/state.h"
 #include <spinhydro/version.h>
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #ifndef SH_RUN_TRACE_H
 #define SH_RUN_TRACE_H
 
-#include "io/series.h"
-#include "models/model.h"
+#include "model/model.h"
+#include "numerics/series.h"
 
 /* Whether to sample at `time`, because another step as long as the last would leave too wide a gap.
  * It depends on nothing that a restart would not have. */

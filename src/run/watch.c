@@ -1,6 +1,7 @@
 #include "run/watch.h"
 
-#include "io/directory.h"
+#include "store/directory.h"
+#include <math.h>
 
 static const double seconds_between_looks = 0.5, slow_disk_bytes_per_second = 1e8;
 

@@ -1,7 +1,7 @@
 /* Prints the rate of sh_response_decay for each gas.beta_t that follows "--", with the keys that
  * come before it. */
-#include "analysis/response.h"
 #include "config/params.h"
+#include "infer/response.h"
 #include <petscsys.h>
 
 static ShStatus print_rates(ShParams *params, int count, char **words, ShError *error) {

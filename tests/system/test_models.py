@@ -8,7 +8,7 @@ from harness import ROOT, Run
 
 from spinhydro.compare_models import main
 
-TABLE = "src/analysis/model_error.def"
+TABLE = "src/infer/model_error.def"
 PAGE = "docs/models.md"
 FLUIDS = ("spin", "ten_moment", "diffusion")
 

@@ -2,11 +2,11 @@
 #ifndef SH_TESTS_FUZZ_TARGETS_H
 #define SH_TESTS_FUZZ_TARGETS_H
 
-#include "analysis/fit.h"
-#include "analysis/measurements.h"
 #include "config/numbers.h"
-#include "io/table.h"
-#include "io/text.h"
+#include "fit/fit.h"
+#include "infer/measurements.h"
+#include "text/table.h"
+#include "text/text.h"
 #include <stdlib.h>
 #include <string.h>
 

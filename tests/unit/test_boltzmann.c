@@ -1,7 +1,7 @@
 #include "models/boltzmann/estimate.h"
-#include "models/boltzmann/random.h"
 #include "models/boltzmann/setup.h"
 #include "params_fixture.h"
+#include "simd/random.h"
 #include <gsl/gsl_randist.h>
 
 static ShParams *sampled(const char *text) {

@@ -1,5 +1,5 @@
 /* The fit of d_z(t), on curves whose answers are known. */
-#include "analysis/decay.h"
+#include "fit/decay.h"
 #include "params_fixture.h"
 
 enum { ROWS = 600 };

@@ -1,4 +1,4 @@
-#include "analysis/fit.h"
+#include "fit/fit.h"
 #include "messages.h"
 #include <criterion/criterion.h>
 #include <gsl/gsl_randist.h>

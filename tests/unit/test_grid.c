@@ -3,6 +3,7 @@
 #include "grid/sum.h"
 #include <criterion/criterion.h>
 #include <gsl/gsl_randist.h>
+#include <math.h>
 
 enum { TERMS = 1304 };
 

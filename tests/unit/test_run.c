@@ -1,10 +1,11 @@
 /* The parts of a run that need no model: its schedule, clock, memory limit and checksums. */
-#include "io/checksum.h"
-#include "io/directory.h"
-#include "run/memory.h"
-#include "run/schedule.h"
+#include "base/memory.h"
+#include "numerics/schedule.h"
 #include "run/watch.h"
+#include "store/checksum.h"
+#include "store/directory.h"
 #include <criterion/criterion.h>
+#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
 

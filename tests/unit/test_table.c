@@ -1,6 +1,6 @@
-#include "io/table.h"
-#include "io/text.h"
 #include "messages.h"
+#include "text/table.h"
+#include "text/text.h"
 #include <criterion/criterion.h>
 #include <gsl/gsl_rng.h>
 #include <math.h>

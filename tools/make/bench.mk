@@ -1,4 +1,4 @@
-$(BUILD)/machine: tools/make/machine.c src/ppm/vector.h $(BUILD)/compile_flags
+$(BUILD)/machine: tools/make/machine.c src/simd/vector.h $(BUILD)/compile_flags
 	@echo "CC $<"
 	$(Q)$(COMPILE) -O2 $(if $(findstring powerpc,$(MACHINE)),-mcpu,-march)=native -o $@ $< -lm
 

@@ -1,5 +1,5 @@
 /* Prints one core's arithmetic peak and memory bandwidth, as JSON. Built for this processor. */
-#include "ppm/vector.h"
+#include "simd/vector.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>

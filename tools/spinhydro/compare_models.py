@@ -142,7 +142,7 @@ def _parser() -> argparse.ArgumentParser:
                         help="of the figure")
     parser.add_argument("--refresh", metavar="SOURCES", type=Path,
                         help="run every pair of values, and rewrite docs/models.md's table, its "
-                             "figure and src/analysis/model_error.def in this source tree")
+                             "figure and src/infer/model_error.def in this source tree")
     return parser
 
 
@@ -160,7 +160,7 @@ def _compare(options: argparse.Namespace) -> None:
     (options.output / "models.md").write_text(table(decays), encoding="utf-8")
     print(style.save(canvas, options.output / f"models.{options.format}"))
     if options.refresh:
-        (options.refresh / "src/analysis/model_error.def").write_text(definitions(decays))
+        (options.refresh / "src/infer/model_error.def").write_text(definitions(decays))
         page.write_figure(options.refresh / "docs/figures/models.png", canvas)
         page.write_table(options.refresh / "docs/models.md", table(shown))
 

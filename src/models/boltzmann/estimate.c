@@ -3,7 +3,7 @@
  * strays from the full sample by as much as the full sample strays from the truth. */
 #include "models/boltzmann/estimate.h"
 
-#include "analysis/decay.h"
+#include "fit/decay.h"
 #include "physics/trap.h"
 #include <stdlib.h>
 

@@ -1,13 +1,12 @@
 /* model.kind = boltzmann: when to stop, what to save, and what to report. See docs/boltzmann.md. */
-#include "analysis/decay.h"
 #include "base/events.h"
 #include "base/json.h"
+#include "fit/decay.h"
 #include "models/boltzmann/ensemble.h"
 #include "models/boltzmann/setup.h"
+#include "numerics/schedule.h"
 #include "run/plan.h"
-#include "run/schedule.h"
 #include <stdlib.h>
-#include <string.h>
 
 enum { COLUMNS = 3, PACKET_FLOATS = sizeof(ShPacket) / sizeof(float) };
 
@@ -37,36 +36,16 @@ static double walked_time(const ShModel *model) {
   return (double)model->steps * walk->samples * walk->spacing;
 }
 
-static void get_walkers(const ShModel *model, const ShArray *array, int block, void *packed) {
-  const float *from = (const float *)ensemble_of(model)->packets;
+static void get_walkers(const ShArray *array, int block, void *packed) {
+  const float *from = array->owner;
   for (long long i = 0; i < array->blocks[block].count[0] * PACKET_FLOATS; i++)
     ((double *)packed)[i] = from[i];
 }
 
-static void put_walkers(ShModel *model, const ShArray *array, int block, const void *packed) {
-  float *to = (float *)ensemble_of(model)->packets;
+static void put_walkers(const ShArray *array, int block, const void *packed) {
+  float *to = array->owner;
   for (long long i = 0; i < array->blocks[block].count[0] * PACKET_FLOATS; i++)
     to[i] = (float)((const double *)packed)[i];
-}
-
-static size_t block_bytes(const ShArray *array, int block) {
-  return (size_t)(array->blocks[block].count[0] * array->blocks[block].count[1]) * sizeof(double);
-}
-
-static void get_sums(const ShModel *model, const ShArray *array, int block, void *packed) {
-  memcpy(packed, ensemble_of(model)->sums, block_bytes(array, block));
-}
-
-static void put_sums(ShModel *model, const ShArray *array, int block, const void *packed) {
-  memcpy(ensemble_of(model)->sums, packed, block_bytes(array, block));
-}
-
-static void get_check(const ShModel *model, const ShArray *array, int block, void *packed) {
-  memcpy(packed, &((const Boltzmann *)model)->check, block_bytes(array, block));
-}
-
-static void put_check(ShModel *model, const ShArray *array, int block, const void *packed) {
-  memcpy(&((Boltzmann *)model)->check, packed, block_bytes(array, block));
 }
 
 static ShArray by_packet(const ShEnsemble *ensemble, ShArray array, long long width) {
@@ -78,21 +57,15 @@ static ShArray by_packet(const ShEnsemble *ensemble, ShArray array, long long wi
   return array;
 }
 
-static void describe_state(ShModel *model) {
-  const ShEnsemble *ensemble = ensemble_of(model);
-  const ShArray walkers = {.name = "walkers", .get = get_walkers, .put = put_walkers};
-  const ShArray sums = {.name = "sums", .get = get_sums, .put = put_sums};
-  model->state_count = 3;
-  model->state[0] = by_packet(ensemble, walkers, PACKET_FLOATS);
-  model->state[1] = by_packet(ensemble, sums, 2 * (ensemble->walk.lags + 1));
-  model->state[2] = (ShArray){.name = "check",
-                              .replicated = true,
-                              .dimensions = 2,
-                              .shape = {1, CHECK_ITEMS},
-                              .block_count = 1,
-                              .blocks = {{.count = {1, CHECK_ITEMS}}},
-                              .get = get_check,
-                              .put = put_check};
+static void describe_state(Boltzmann *self) {
+  const ShEnsemble *ensemble = &self->ensemble;
+  const ShArray walkers = {
+      .name = "walkers", .owner = ensemble->packets, .get = get_walkers, .put = put_walkers};
+  const ShArray sums = {.name = "sums", .values = ensemble->sums};
+  self->model.state_count = 3;
+  self->model.state[0] = by_packet(ensemble, walkers, PACKET_FLOATS);
+  self->model.state[1] = by_packet(ensemble, sums, 2 * (ensemble->walk.lags + 1));
+  self->model.state[2] = sh_array_replicated("check", 1, CHECK_ITEMS, &self->check);
 }
 
 static void destroy(ShModel *model) {
@@ -121,7 +94,7 @@ static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *
                           .column_names = column_names};
   self->reporter = reporter;
   self->least_steps = sh_boltzmann_least_steps(params);
-  describe_state(&self->model);
+  describe_state(self);
   if (sh_comm_size(comm) > self->ensemble.total)
     sh_warn(reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
             params->boltzmann.walkers, self->ensemble.total, sh_comm_size(comm));

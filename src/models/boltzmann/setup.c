@@ -1,9 +1,9 @@
 #include "models/boltzmann/setup.h"
 
+#include "numerics/schedule.h"
 #include "physics/start.h"
 #include "run/duration.h"
 #include "run/plan.h"
-#include "run/schedule.h"
 #include <string.h>
 
 enum { LAGS_LEAST = 512, LAGS_MAX = 16384, HORIZONS_PER_TOUR = 16 };

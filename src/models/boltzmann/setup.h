@@ -2,8 +2,8 @@
 #ifndef SH_MODELS_BOLTZMANN_SETUP_H
 #define SH_MODELS_BOLTZMANN_SETUP_H
 
+#include "model/model.h"
 #include "models/boltzmann/walk.h"
-#include "models/model.h"
 
 ShStatus sh_boltzmann_resolve(ShParams *params, int ranks, ShError *error);
 

@@ -3,7 +3,7 @@
 #ifndef SH_MODELS_BOLTZMANN_WALK_H
 #define SH_MODELS_BOLTZMANN_WALK_H
 
-#include "ppm/isa.h"
+#include "simd/isa.h"
 #include <stdbool.h>
 #include <stdint.h>
 

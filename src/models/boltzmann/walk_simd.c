@@ -1,7 +1,7 @@
 /* The jump process of docs/boltzmann.md. Each lane keeps its own clock, because a walker in the
  * core takes many more flights between two samples than one in the corona. */
-#include "models/boltzmann/random.h"
 #include "models/boltzmann/walk.h"
+#include "simd/random.h"
 
 typedef struct {
   ShFloats x[3], v[3];

@@ -8,8 +8,8 @@
 enum { OWN_BLOCK, IMAGE_BLOCK };
 
 /* A checkpoint holds the cells that are advanced, and a snapshot their mirror image too. */
-static ShArray array_over_grid(const ShHydro *hydro, const char *name, int id, bool with_image) {
-  ShArray array = {.name = name, .id = id, .block_count = with_image ? 2 : 1};
+static ShArray array_over_grid(ShHydro *hydro, const char *name, int id, bool with_image) {
+  ShArray array = {.name = name, .owner = hydro, .id = id, .block_count = with_image ? 2 : 1};
   for (int a = SH_Z; a >= SH_X; a--) {
     if (hydro->gas.velocity_field[a] < 0) continue;
     const ShGridAxis *axis = &hydro->grid.axis[a];
@@ -46,37 +46,27 @@ static void copy_out(const ShHydro *hydro, int id, int components, int block, bo
   }
 }
 
-static void get_field(const ShModel *model, const ShArray *array, int block, void *packed) {
-  copy_out((const ShHydro *)model, array->id, 1, block, false, packed);
+static void get_field(const ShArray *array, int block, void *packed) {
+  copy_out(array->owner, array->id, 1, block, false, packed);
 }
 
-static void get_density(const ShModel *model, const ShArray *array, int block, void *packed) {
-  copy_out((const ShHydro *)model, array->id, 1, block, true, packed);
+static void get_density(const ShArray *array, int block, void *packed) {
+  copy_out(array->owner, array->id, 1, block, true, packed);
 }
 
-static void get_velocity(const ShModel *model, const ShArray *array, int block, void *packed) {
+static void get_velocity(const ShArray *array, int block, void *packed) {
   const int components = (int)array->shape[array->dimensions - 1];
-  copy_out((const ShHydro *)model, array->id, components, block, false, packed);
+  copy_out(array->owner, array->id, components, block, false, packed);
 }
 
-static void put_field(ShModel *model, const ShArray *array, int block, const void *packed) {
+static void put_field(const ShArray *array, int block, const void *packed) {
   (void)block;
-  const ShGrid *grid = &((ShHydro *)model)->grid;
+  const ShGrid *grid = &((ShHydro *)array->owner)->grid;
   const double *value = packed;
   for (int k = 0; k < grid->axis[SH_Z].count; k++)
     for (int j = 0; j < grid->axis[SH_Y].count; j++)
       for (int i = 0; i < grid->axis[SH_X].count; i++)
         sh_grid_cell(grid, i, j, k)[array->id] = *value++;
-}
-
-static void get_rate(const ShModel *model, const ShArray *array, int block, void *packed) {
-  (void)array, (void)block;
-  *(double *)packed = ((const ShHydro *)model)->rate;
-}
-
-static void put_rate(ShModel *model, const ShArray *array, int block, const void *packed) {
-  (void)array, (void)block;
-  ((ShHydro *)model)->rate = *(const double *)packed;
 }
 
 static void describe_state(ShHydro *hydro, int spin) {
@@ -131,8 +121,7 @@ ShStatus sh_hydro_describe_arrays(ShHydro *hydro, ShError *error) {
     describe_snapshot(hydro, spin);
   }
   hydro->model.state[hydro->model.state_count++] =
-      (ShArray){"step_rate",      .replicated = true,         .dimensions = 1, .shape = {1},
-                .block_count = 1, .blocks = {{.count = {1}}}, .get = get_rate, .put = put_rate};
+      sh_array_replicated("step_rate", 1, 0, &hydro->rate);
   for (int axis = 0; axis < SH_AXES; axis++) SH_TRY(describe_mesh(hydro, axis, error));
   return SH_OK;
 }

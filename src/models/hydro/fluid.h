@@ -3,8 +3,8 @@
 #define SH_MODELS_HYDRO_FLUID_H
 
 #include "physics/start.h"
-#include "ppm/isa.h"
 #include "ppm/kernel.h"
+#include "simd/isa.h"
 
 /* Each spin has q, then the velocity's components (rho, z) or (x, y, z), then the model's own. */
 enum { SH_FIELD_Q };
@@ -18,12 +18,16 @@ typedef struct {
 /* Where a spin's density is n, its speed along an axis is at most speed + speed_per_density n. */
 typedef struct {
   double speed, speed_per_density;
+  double density; /* corona.density */
 } ShCorona;
 
 /* The constants of a run, which a kernel finds in its bundle's `physics`. */
 typedef struct {
   const ShParams *params;
+  ShTransport transport;
   double temperature;
+  double viscosity_ratio; /* tau_eta / tau */
+  double courant;
   ShCorona corona;
   int field_count;             /* of one spin */
   int velocity_field[SH_AXES]; /* -1 for a cylinder's SH_Y */

@@ -4,8 +4,8 @@
 #define SH_MODELS_HYDRO_HYDRO_H
 
 #include "grid/grid.h"
+#include "model/model.h"
 #include "models/hydro/fluid.h"
-#include "models/model.h"
 
 enum { SH_DATASET_NAME_MAX = 24 };
 

@@ -139,13 +139,16 @@ ShGridPlan sh_hydro_plan(const ShFluid *fluid, const ShGas *gas) {
 static ShCorona corona_of(const ShParams *params) {
   const double sound = sqrt(sh_gas_temperature(params));
   if (!(params->corona.density > 0)) return (ShCorona){INFINITY, 0};
-  return (ShCorona){sound / 4, sound / params->corona.density};
+  return (ShCorona){sound / 4, sound / params->corona.density, params->corona.density};
 }
 
 ShGas sh_hydro_gas(const ShFluid *fluid, const ShParams *params) {
   static const char *const velocity[SH_AXES] = {"u_x", "u_y", "u_z"};
   ShGas gas = {.params = params,
+               .transport = params->transport,
                .temperature = sh_gas_temperature(params),
+               .viscosity_ratio = params->gas.viscosity_ratio,
+               .courant = params->time.courant,
                .corona = corona_of(params),
                .field_count = 1,
                .velocity_field[SH_Y] = -1,

@@ -76,8 +76,8 @@ static int fold(const ShLinearSystem *system, const long long whole[SH_AXES], in
                box->xs);
 }
 
-static void get_field(const ShModel *base, const ShArray *array, int block, void *packed) {
-  const ShLinearModel *model = (const ShLinearModel *)base;
+static void get_field(const ShArray *array, int block, void *packed) {
+  const ShLinearModel *model = array->owner;
   const Field *field = &fields[array->id];
   const ShBlock *piece = &array->blocks[block];
   int axes[SH_AXES] = {0};
@@ -113,11 +113,13 @@ static bool unfold_range(const ShLinearSystem *system, int a, bool image, long l
   return *count > 0 && !(image && axis->radial);
 }
 
-static ShArray describe_field(const ShLinearSystem *system, int id, const char *name) {
+static ShArray describe_field(ShLinearModel *model, int id, const char *name) {
+  const ShLinearSystem *system = &model->system;
   const bool vector = is_vector(&fields[id]);
   int axes[SH_AXES];
   const int count = snapshot_axes(&system->mesh, axes);
-  ShArray array = {.name = name, .dimensions = count + vector, .id = id, .get = get_field};
+  ShArray array = {
+      .name = name, .dimensions = count + vector, .owner = model, .id = id, .get = get_field};
   for (int d = 0; d < count; d++) array.shape[d] = system->mesh.axis[axes[d]].whole_cells;
   array.shape[count] = vector ? count : 0;
   for (unsigned images = 0; images < 1U << count; images++) {
@@ -150,6 +152,6 @@ void sh_linear_describe_fields(ShLinearModel *model, bool of_mode) {
   base->field_count = 0;
   for (int id = 0; id < SH_COUNT(fields); id++) {
     const char *name = name_in(base->params, &fields[id], of_mode);
-    if (name) base->fields[base->field_count++] = describe_field(system, id, name);
+    if (name) base->fields[base->field_count++] = describe_field(model, id, name);
   }
 }

@@ -3,8 +3,8 @@
 #ifndef SH_MODELS_LINEAR_LINEAR_H
 #define SH_MODELS_LINEAR_LINEAR_H
 
+#include "model/model.h"
 #include "models/linear/stepper.h"
-#include "models/model.h"
 
 /* An index that has no cell is all zeros, and a cell outside the wall has no volume. */
 typedef struct {

@@ -13,7 +13,7 @@
 #define SH_MODELS_SPIN_DRAG_H
 
 #include "physics/transport.h"
-#include "ppm/vector.h"
+#include "simd/vector.h"
 #include <stdbool.h>
 
 /* x as a fraction, each side linear in the density. That needs no division, and stays finite for

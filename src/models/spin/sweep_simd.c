@@ -160,7 +160,7 @@ static void remap_spins(const ShBundle *bundle, const ShGas *gas, const Spin spi
 SH_INLINE void sweep(ShBundle *bundle, const ShGas *gas, bool has_law) {
   const Spin spins[SH_SPINS] = {spin_in(bundle, gas, SH_UP), spin_in(bundle, gas, SH_DOWN)};
   const Spin up = spins[SH_UP], down = spins[SH_DOWN];
-  const ShStiffness x = sh_stiffness(&gas->params->transport, gas->temperature, bundle->dt);
+  const ShStiffness x = sh_stiffness(&gas->transport, gas->temperature, bundle->dt);
   const double sound = sqrt(gas->temperature);
   ShVec *gain = sh_bundle_work(bundle, WORK_GAIN);
   for (int s = 0; s < SH_SPINS; s++) solve_faces(bundle, spins[s], sound);
@@ -176,7 +176,7 @@ SH_INLINE void sweep(ShBundle *bundle, const ShGas *gas, bool has_law) {
 
 void SH_SIMD(sh_spin_sweep)(ShBundle *bundle) {
   const ShGas *gas = bundle->physics;
-  if (gas->params->transport.law)
+  if (gas->transport.law)
     sweep(bundle, gas, true);
   else
     sweep(bundle, gas, false);

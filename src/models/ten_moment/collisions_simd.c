@@ -12,9 +12,8 @@ typedef struct {
 } Law;
 
 static Law law_of(const ShLine *line) {
-  const ShParams *params = line->gas->params;
-  const double ratio = params->gas.viscosity_ratio;
-  return (Law){params->transport, line->bundle->dt,
+  const double ratio = line->gas->viscosity_ratio;
+  return (Law){line->gas->transport, line->bundle->dt,
                ratio > 1 / most_ratio ? 1 / ratio : most_ratio};
 }
 
@@ -91,7 +90,7 @@ SH_INLINE void in_cells(const ShLine line, bool has_law, ShStage stage, int firs
 
 void SH_SIMD(sh_collisions_in_cells)(const ShLine *line, ShStage stage, int first, int end,
                                      ShCollisions *cells) {
-  if (line->gas->params->transport.law)
+  if (line->gas->transport.law)
     in_cells(*line, true, stage, first, end, cells);
   else
     in_cells(*line, false, stage, first, end, cells);
@@ -113,7 +112,7 @@ SH_INLINE void on_faces(const ShLine line, bool has_law, int first, int end, ShC
 }
 
 void SH_SIMD(sh_collisions_on_faces)(const ShLine *line, int first, int end, ShCollisions *faces) {
-  if (line->gas->params->transport.law)
+  if (line->gas->transport.law)
     on_faces(*line, true, first, end, faces);
   else
     on_faces(*line, false, first, end, faces);

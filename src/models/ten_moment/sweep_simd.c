@@ -67,7 +67,7 @@ static ShWork work_of(const ShBundle *bundle) {
 SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
   const ShBundle bundle = *line.bundle;
   const ShCorona corona = line.gas->corona;
-  const double rest = 3 * line.gas->temperature, threshold = line.gas->params->corona.density;
+  const double rest = 3 * line.gas->temperature, threshold = line.gas->corona.density;
   const ShVec warmest = sh_all(threshold > 0 ? warmest_vacuum * rest : INFINITY);
   const ShVec coldest = sh_all(threshold > 0 ? coldest_vacuum * line.gas->temperature : 0);
   const double per_density = threshold > 0 ? rest / threshold : 0;
@@ -89,7 +89,7 @@ SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
       SH_EACH(a, 0, SH_AXES) hottest[a] = sh_max(hottest[a], sh_max(3 * m.t[a], allowed));
     }
   }
-  const double margin = fmax(1, line.gas->params->time.courant / SH_TEN_MOMENT_COURANT);
+  const double margin = fmax(1, line.gas->courant / SH_TEN_MOMENT_COURANT);
   SH_EACH(a, 0, sh_frame_flows(frame)) {
     const double acoustic = margin * line.gas->acoustic[line.axis[a]];
     line.bundle->rate = sh_max(sh_sqrt(hottest[a]) * acoustic, line.bundle->rate);

@@ -1,0 +1,150 @@
+/* Errors, goodness of fit, and the warnings that they call for. */
+#include "fit/fit_parts.h"
+#include "numerics/chi_squared.h"
+#include <gsl/gsl_blas.h>
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_linalg.h>
+#include <math.h>
+
+static const double UNLIKELY = 3e-3; /* a chance below this counts against the model */
+static const double SLIGHT = 3e-3;   /* residuals this small, against the data's spread, do not */
+static const double STRAIGHT = 0.01, GONE = 10; /* in decay times */
+
+/* The Jacobian by rate span, ln A, offset / scale, omega span and phase, all of order 1. */
+static void linearize(const ShFitProblem *problem, const ShFit *fit, gsl_matrix *jacobian,
+                      gsl_vector *residual) {
+  const double *value = fit->value;
+  for (size_t i = 0; i < problem->samples.count; i++) {
+    const ShPoint point = problem->points[i];
+    const double weight = problem->samples.sample[i].weight, s = point.x - fit->origin;
+    const double envelope = value[SH_FIT_AMPLITUDE] / problem->scale * exp(-value[SH_FIT_RATE] * s);
+    const double angle = value[SH_FIT_OMEGA] * s + value[SH_FIT_PHASE], u = s / problem->span;
+    const double cosine = envelope * cos(angle), sine = envelope * sin(angle);
+    const double slopes[] = {-u * cosine, cosine, 1, -u * sine, -sine};
+    for (int k = 0; k < fit->parameters; k++)
+      gsl_matrix_set(jacobian, i, (size_t)k, weight * slopes[k]);
+    residual->data[i] = weight * (point.y - sh_fit_evaluate(fit, point.x)) / problem->scale;
+  }
+}
+
+/* The variance of a scaled, weighted residual: as the errors state it, or else as found. */
+static double noise_variance(const ShFitProblem *problem, const ShFit *fit) {
+  if (problem->weighted) return pow(problem->least_error / problem->scale, 2);
+  if (fit->degrees_of_freedom == 0) return NAN;
+  return problem->best.shape.misfit / (double)fit->degrees_of_freedom;
+}
+
+/* With J = QR, the variance of parameter k is that of the noise times |R^-T e_k|^2. */
+static void find_errors(const ShFitProblem *problem, const gsl_matrix *qr, ShFit *fit) {
+  const size_t count = (size_t)fit->parameters;
+  const double units[] = {1 / problem->span, fabs(fit->value[SH_FIT_AMPLITUDE]), problem->scale,
+                          1 / problem->span, 1};
+  const gsl_matrix_const_view r = gsl_matrix_const_submatrix(qr, 0, 0, count, count);
+  for (size_t k = 0; k < count && k < SH_FIT_PARAMETERS; k++) {
+    double storage[SH_FIT_PARAMETERS] = {0};
+    gsl_vector_view unit = gsl_vector_view_array(storage, count);
+    storage[k] = 1;
+    gsl_blas_dtrsv(CblasUpper, CblasTrans, CblasNonUnit, &r.matrix, &unit.vector);
+    fit->error[k] = units[k] * sqrt(noise_variance(problem, fit)) * gsl_blas_dnrm2(&unit.vector);
+  }
+}
+
+static void find_goodness(const ShFitProblem *problem, const gsl_vector *residual, ShFit *fit) {
+  const ShSamples *samples = &problem->samples;
+  double squares = 0;
+  for (size_t i = 0; i < samples->count; i++)
+    squares += pow(residual->data[i] / samples->sample[i].weight, 2);
+  fit->rms_residual = problem->scale * sqrt(squares / (double)samples->count);
+  fit->r_squared = 1 - problem->best.shape.misfit / sh_samples_moments(samples).variation;
+  if (!problem->weighted) return;
+  fit->chi_squared = problem->best.shape.misfit / noise_variance(problem, fit);
+  if (fit->degrees_of_freedom > 0)
+    fit->chi_squared_p = sh_chi_squared_chance(fit->chi_squared, (double)fit->degrees_of_freedom);
+}
+
+static bool measure(const ShFitProblem *problem, ShFit *fit) {
+  gsl_matrix *jacobian = gsl_matrix_alloc(problem->samples.count, (size_t)fit->parameters);
+  gsl_vector *residual = gsl_vector_alloc(problem->samples.count);
+  gsl_vector *tau = gsl_vector_alloc((size_t)fit->parameters);
+  const bool allocated = jacobian && residual && tau;
+  if (allocated) {
+    linearize(problem, fit, jacobian, residual);
+    gsl_linalg_QR_decomp(jacobian, tau);
+    find_errors(problem, jacobian, fit);
+    find_goodness(problem, residual, fit);
+    fit->pattern_p = sh_fit_pattern_chance(&problem->samples, residual, jacobian, tau);
+  }
+  gsl_matrix_free(jacobian);
+  gsl_vector_free(residual);
+  gsl_vector_free(tau);
+  return allocated;
+}
+
+/* The chance that the model gains this much over a constant when the data are only noise. An
+ * oscillation has had many frequencies to try. */
+static double noise_chance(const ShFitProblem *problem, const ShFit *fit) {
+  const double spare = (double)fit->degrees_of_freedom, extra = fit->parameters - 1;
+  if (spare == 0 || fit->r_squared > 0.9) return 0;
+  if (!(fit->r_squared > 0)) return 1;
+  const double ratio = fit->r_squared / extra / ((1 - fit->r_squared) / spare);
+  return gsl_cdf_fdist_Q(ratio, extra, spare) * fmax(1, problem->omega_max / M_PI);
+}
+
+static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShReporter *reporter) {
+  static const char *const ADVICE[] = {"try --model exp_offset, or a --window",
+                                       "try --model damped, or a --window", "try a --window"};
+  const char *name = sh_fit_model_names[fit->model];
+  const double unexplained = sqrt(1 - fit->r_squared);
+  if (fit->pattern_p < UNLIKELY && unexplained > SLIGHT)
+    sh_warn(reporter,
+            "poor fit: the model %s does not describe the data. The residuals follow a pattern "
+            "(p = %.1g) of %.2g%% of the data's spread, so the errors mean little; %s",
+            name, fit->pattern_p, 100 * unexplained, ADVICE[fit->model]);
+  else if (fit->chi_squared_p < UNLIKELY)
+    sh_warn(reporter,
+            "poor fit: chi^2 = %.4g for %zu degrees of freedom. Either the model %s does not "
+            "describe the data, or the errors are too small",
+            fit->chi_squared, fit->degrees_of_freedom, name);
+  else if (noise_chance(problem, fit) > 0.01)
+    sh_warn(reporter, "poor fit: the model %s describes the data no better than a constant does",
+            name);
+  else
+    return true;
+  return false;
+}
+
+/* How many decay times pass between the first two different x. */
+static double first_fall(const ShFitProblem *problem) {
+  const ShSample *sample = problem->samples.sample;
+  while (sample->u == 0) sample++;
+  return problem->best.shape.rate * sample->u;
+}
+
+static void judge_parameters(const ShFitProblem *problem, const ShFit *fit,
+                             const ShReporter *reporter) {
+  const ShShape best = problem->best.shape;
+  if (fit->degrees_of_freedom == 0)
+    sh_warn(reporter, "there are as many parameters as points, so nothing tests the fit");
+  else if (fit->model == SH_FIT_EXP_OFFSET && fabs(best.rate) < STRAIGHT)
+    sh_warn(reporter, "the data do not determine the rate: they lie on a straight line; try "
+                      "--model exp");
+  else if (first_fall(problem) > GONE)
+    sh_warn(reporter, "the data do not determine the rate: the curve is gone by the second x");
+  else if (!(fit->error[SH_FIT_RATE] < fabs(fit->value[SH_FIT_RATE])))
+    sh_warn(reporter, "the data do not determine the rate: its error is larger than itself");
+  else if (best.rate < -1e-9)
+    sh_warn(reporter, "the rate is negative: the curve grows");
+  if (fit->model != SH_FIT_DAMPED) return;
+  if (best.omega < fmax(M_PI, best.rate / 2))
+    sh_warn(reporter, "the data show less than half a period; try --model exp_offset");
+  else if (problem->rival.misfit - best.misfit < 6 * noise_variance(problem, fit))
+    sh_warn(reporter, "omega = %.4g fits almost as well: the sampling leaves the frequency open",
+            problem->rival.omega / problem->span);
+}
+
+bool sh_fit_assess(const ShFitProblem *problem, const ShReporter *reporter, ShFit *fit) {
+  if (!measure(problem, fit)) return false;
+  fit->describes_data = judge_model(problem, fit, reporter);
+  judge_parameters(problem, fit, reporter);
+  return true;
+}

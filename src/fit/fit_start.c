@@ -1,0 +1,178 @@
+/* Starting values: a scan over rates, and for an oscillation a damped periodogram at each. */
+#include "fit/fit_parts.h"
+#include <complex.h>
+#include <gsl/gsl_fft_complex.h>
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  SCAN_POINTS_MAX = 4096,
+  PERIODS_MAX = 8192,
+  BINS_PER_PERIOD = 16,
+  PADDING = 4, /* frequencies tried for each period more across the data */
+  PEAKS_PER_RATE = 4,
+};
+
+/* Keeps the `room` best, in order. */
+static void offer(ShStarts *starts, int room, ShShape shape) {
+  int place = starts->count;
+  while (place > 0 && shape.misfit < starts->shape[place - 1].misfit) place--;
+  if (place >= room) return;
+  if (starts->count < room) starts->count++;
+  for (int i = starts->count - 1; i > place; i--) starts->shape[i] = starts->shape[i - 1];
+  starts->shape[place] = shape;
+}
+
+/* The rate at which the curve would be gone by the second point, or come only after the last but
+ * one. */
+static double fastest_rate(const ShSamples *samples, bool growth) {
+  const size_t count = samples->count;
+  double gap = 0;
+  for (size_t i = 1; i < count && gap == 0; i++)
+    gap = growth ? 1 - samples->sample[count - 1 - i].u : samples->sample[i].u;
+  return 4 / fmax(gap, 1e-12);
+}
+
+/* Weighted means of neighbours, which keep a weak signal that a subset would lose. */
+static ShSamples condense(const ShSamples *samples) {
+  const size_t group = (samples->count + SCAN_POINTS_MAX - 1) / SCAN_POINTS_MAX;
+  ShSamples few = {samples->model, (samples->count + group - 1) / group};
+  few.sample = calloc(few.count, sizeof *few.sample);
+  if (!few.sample) return few;
+  for (size_t i = 0; i < samples->count; i++) {
+    const ShSample from = samples->sample[i];
+    ShSample *to = &few.sample[i / group];
+    to->weight = hypot(to->weight, from.weight);
+    const double share = pow(from.weight / to->weight, 2);
+    to->u += share * (from.u - to->u);
+    to->y += share * (from.y - to->y);
+  }
+  return few;
+}
+
+static void scan_side(ShProjector *projector, double sign, double fastest, ShStarts *starts) {
+  ShStarts best = {0};
+  for (int i = 0; 0.02 * pow(1.5, i) < fastest; i++)
+    offer(&best, 1, sh_projector_solve(projector, (ShShape){sign * 0.02 * pow(1.5, i)}).shape);
+  offer(starts, SH_FIT_STARTS_MAX, best.shape[0]);
+}
+
+static bool scan_rates(const ShSamples *samples, ShStarts *starts) {
+  const ShSamples few = condense(samples);
+  ShProjector *projector = few.sample ? sh_projector_create(&few) : NULL;
+  if (projector) {
+    scan_side(projector, 1, fastest_rate(samples, false), starts);
+    scan_side(projector, -1, fastest_rate(samples, true), starts);
+  }
+  sh_projector_destroy(projector);
+  free(few.sample);
+  return starts->count > 0;
+}
+
+/* The Nyquist limit of the lower quartile of the spacings. That is the usual limit for even
+ * sampling, above which there are only aliases, and goes further where uneven sampling allows. */
+static double most_periods(const ShSamples *samples) {
+  double *gaps = malloc(samples->count * sizeof *gaps);
+  if (!gaps) return NAN;
+  size_t count = 0;
+  for (size_t i = 1; i < samples->count; i++) {
+    gaps[count] = samples->sample[i].u - samples->sample[i - 1].u;
+    count += gaps[count] > 1e-9;
+  }
+  const double quartile = gsl_stats_select(gaps, 1, count, count / 4);
+  free(gaps);
+  return fmin(0.5 / quartile, PERIODS_MAX);
+}
+
+/* The sums over points that the normal equations need, for every frequency at once. With e the
+ * envelope, they are the transforms of w^2 e (y - mean), w^2 e and w^2 e^2. */
+typedef struct {
+  size_t size;
+  double complex *signal, *envelope, *square;
+  ShMoments moments;
+} Spectra;
+
+ShMoments sh_samples_moments(const ShSamples *samples) {
+  ShMoments moments = {0};
+  for (size_t i = 0; i < samples->count; i++) {
+    const ShSample at = samples->sample[i];
+    const double w = at.weight * at.weight, step = at.y - moments.mean;
+    moments.weight += w;
+    moments.mean += w * step / moments.weight;
+    moments.variation += w * step * (at.y - moments.mean);
+  }
+  return moments;
+}
+
+static void transform(const ShSamples *samples, double rate, Spectra *spectra) {
+  const size_t size = spectra->size;
+  memset(spectra->signal, 0, 3 * size * sizeof *spectra->signal);
+  for (size_t i = 0; i < samples->count; i++) {
+    const ShSample at = samples->sample[i];
+    const size_t bin = (size_t)lround(at.u * (double)size / PADDING);
+    const double envelope = exp(-rate * (at.u - sh_fit_peak(rate)));
+    const double weighted = at.weight * at.weight * envelope;
+    spectra->signal[bin] += weighted * (at.y - spectra->moments.mean);
+    spectra->envelope[bin] += weighted;
+    spectra->square[bin] += weighted * envelope;
+  }
+  for (size_t k = 0; k < 3; k++)
+    gsl_fft_complex_radix2_backward((double *)(spectra->signal + k * size), 1, size);
+}
+
+/* The misfit of the best cosine, sine and offset at frequency `k`. */
+static double misfit_at(const Spectra *spectra, size_t k) {
+  const double c = creal(spectra->envelope[k]), s = cimag(spectra->envelope[k]);
+  const double total = creal(spectra->square[0]);
+  const double cc = (total + creal(spectra->square[2 * k])) / 2 - c * c / spectra->moments.weight;
+  const double ss = (total - creal(spectra->square[2 * k])) / 2 - s * s / spectra->moments.weight;
+  const double cs = cimag(spectra->square[2 * k]) / 2 - c * s / spectra->moments.weight;
+  const double yc = creal(spectra->signal[k]), ys = cimag(spectra->signal[k]);
+  const double determinant = cc * ss - cs * cs;
+  if (!(determinant > 1e-10 * total * total)) return spectra->moments.variation;
+  return spectra->moments.variation -
+         (ss * yc * yc - 2 * cs * yc * ys + cc * ys * ys) / determinant;
+}
+
+static void offer_peaks(const Spectra *spectra, double rate, ShStarts *starts) {
+  const double step = 2 * M_PI / PADDING;
+  const size_t last = (size_t)(starts->omega_max / step);
+  ShStarts peaks = {0};
+  double before = INFINITY, here = misfit_at(spectra, 1);
+  for (size_t k = 1; k <= last; k++) {
+    const double after = k < last ? misfit_at(spectra, k + 1) : INFINITY;
+    if (here < before && here <= after)
+      offer(&peaks, PEAKS_PER_RATE, (ShShape){rate, step * (double)k, here});
+    before = here;
+    here = after;
+  }
+  for (int i = 0; i < peaks.count; i++) offer(starts, SH_FIT_STARTS_MAX, peaks.shape[i]);
+}
+
+static bool scan_oscillations(const ShSamples *samples, ShStarts *starts) {
+  static const double RATES[] = {-30, -8, -2, 0.5, 2, 5, 12, 30, 80, 250, 1000, 5000};
+  const double periods = most_periods(samples);
+  if (isnan(periods)) return false;
+  starts->omega_max = 2 * M_PI * periods;
+  Spectra spectra = {.size = 4096, .moments = sh_samples_moments(samples)};
+  while ((double)spectra.size < periods * BINS_PER_PERIOD * PADDING) spectra.size *= 2;
+  spectra.signal = malloc(3 * spectra.size * sizeof *spectra.signal);
+  if (!spectra.signal) return false;
+  spectra.envelope = spectra.signal + spectra.size;
+  spectra.square = spectra.envelope + spectra.size;
+  for (int i = 0; i < SH_COUNT(RATES); i++) {
+    if (fabs(RATES[i]) > fastest_rate(samples, RATES[i] < 0) / 4) continue;
+    transform(samples, RATES[i], &spectra);
+    offer_peaks(&spectra, RATES[i], starts);
+  }
+  free(spectra.signal);
+  return true;
+}
+
+bool sh_fit_find_starts(const ShSamples *samples, ShStarts *starts) {
+  *starts = (ShStarts){0};
+  return samples->model == SH_FIT_DAMPED ? scan_oscillations(samples, starts)
+                                         : scan_rates(samples, starts);
+}

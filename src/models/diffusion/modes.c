@@ -1,0 +1,169 @@
+#include "models/diffusion/modes.h"
+
+#include "base/memory.h"
+#include "models/linear/view.h"
+#include <slepceps.h>
+
+/* Fewer cells than this on an axis are not yet converging at second order. */
+enum { FEWEST_CELLS = 6 };
+
+/* K u = rate M u, with K = B^T stiffness B. The mass M vanishes in the vacuum, so SLEPc is given
+ * the symmetric M^(1/2) K^-1 M^(1/2), whose largest eigenvalue is 1 / rate. */
+typedef struct {
+  ShResolvent *resolvent;
+  Vec root_mass, source, vector;
+  Mat matrix;
+  EPS solver;
+} Eigenproblem;
+
+static PetscErrorCode steady_potential(Eigenproblem *problem, Vec scaled, Vec potential) {
+  PetscCall(VecPointwiseMult(problem->source, problem->root_mass, scaled));
+  return sh_resolvent_solve(problem->resolvent, problem->source, potential);
+}
+
+static PetscErrorCode multiply(Mat matrix, Vec from, Vec to) {
+  Eigenproblem *problem = NULL;
+  PetscCall(MatShellGetContext(matrix, &problem));
+  PetscCall(steady_potential(problem, from, to));
+  return VecPointwiseMult(to, to, problem->root_mass);
+}
+
+static PetscErrorCode pose(Eigenproblem *problem) {
+  const ShLinearSystem *system = problem->resolvent->system;
+  const PetscInt owned = sh_system_owned(system);
+  PetscCall(sh_resolvent_factor(problem->resolvent, INFINITY));
+  PetscCall(VecDuplicate(system->mass, &problem->source));
+  PetscCall(VecDuplicate(system->mass, &problem->vector));
+  PetscCall(VecDuplicate(system->mass, &problem->root_mass));
+  PetscCall(VecCopy(system->mass, problem->root_mass));
+  PetscCall(VecSqrtAbs(problem->root_mass));
+  PetscCall(MatCreateShell(system->comm, owned, owned, PETSC_DETERMINE, PETSC_DETERMINE, problem,
+                           &problem->matrix));
+  return MatShellSetOperation(problem->matrix, MATOP_MULT, (void (*)(void))multiply);
+}
+
+/* The slowest mode has no node in z > 0, so a level potential is a start that overlaps it. */
+static PetscErrorCode iterate(Eigenproblem *problem, Vec potential, double *rate) {
+  PetscInt converged = 0;
+  double lifetime = NAN;
+  PetscCall(EPSCreate(problem->resolvent->system->comm, &problem->solver));
+  PetscCall(EPSSetOptionsPrefix(problem->solver, "modes_"));
+  PetscCall(EPSSetOperators(problem->solver, problem->matrix, NULL));
+  PetscCall(EPSSetProblemType(problem->solver, EPS_HEP));
+  PetscCall(EPSSetWhichEigenpairs(problem->solver, EPS_LARGEST_MAGNITUDE));
+  PetscCall(EPSSetInitialSpace(problem->solver, 1, &problem->root_mass));
+  PetscCall(EPSSetFromOptions(problem->solver));
+  PetscCall(EPSSolve(problem->solver));
+  PetscCall(EPSGetConverged(problem->solver, &converged));
+  if (converged > 0) {
+    PetscCall(EPSGetEigenpair(problem->solver, 0, &lifetime, NULL, problem->vector, NULL));
+    PetscCall(steady_potential(problem, problem->vector, potential));
+  }
+  *rate = 1 / lifetime;
+  return 0;
+}
+
+static ShStatus solve_eigenproblem(ShLinearModel *model, double *rate, ShError *error) {
+  Eigenproblem problem = {.resolvent = &model->stepper.resolvent};
+  PetscErrorCode code = pose(&problem);
+  if (!code) code = iterate(&problem, model->stepper.terms[SH_SOLVED][0], rate);
+  (void)EPSDestroy(&problem.solver);
+  (void)MatDestroy(&problem.matrix);
+  (void)VecDestroy(&problem.root_mass);
+  (void)VecDestroy(&problem.source);
+  (void)VecDestroy(&problem.vector);
+  if (code) return sh_error_from_petsc(error, (int)code, "the search for the mode"), SH_FAILED;
+  if (*rate > 0 && isfinite(*rate)) return SH_OK;
+  return sh_fail(error, "the search for the mode did not converge: see its reason with "
+                        "`-- -modes_eps_converged_reason`");
+}
+
+/* Scales the largest polarisation to 1, and makes the mode the model's snapshot. */
+static PetscErrorCode normalise(ShLinearModel *model) {
+  const ShLinearSystem *system = &model->system;
+  const ShLinearState state = sh_stepper_term(&model->stepper, 0);
+  double peak = 0;
+  double dipole = 0;
+  PetscCall(sh_linear_refresh(model));
+  ShLinearView view = sh_view_open(model);
+  for (int owned = 0; owned < sh_system_owned(system); owned++)
+    peak = fmax(peak, fabs(sh_view_polarisation(&view, owned)));
+  sh_view_close(&view);
+  MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_DOUBLE, MPI_MAX, system->comm);
+  PetscCall(VecDot(state.part[SH_SOLVED], system->moment[SH_MOMENT_DIPOLE], &dipole));
+  PetscCall(VecScale(state.part[SH_SOLVED], copysign(1 / peak, dipole)));
+  PetscCall(sh_state_complete(system, state));
+  sh_linear_describe_fields(model, true);
+  return sh_linear_refresh(model);
+}
+
+static ShStatus solve_on_grid(MPI_Comm comm, ShMode *mode, ShError *error) {
+  SH_TRY(sh_linear_create(comm, mode->params, &mode->model, error));
+  SH_TRY(solve_eigenproblem(mode->model, &mode->grid_rate, error));
+  mode->rate = mode->grid_rate;
+  mode->rate_error = NAN;
+  SH_PETSC(normalise(mode->model), error);
+  return sh_variational_minimise(&mode->model->system, &mode->bound, error);
+}
+
+static ShStatus resolve(ShParams *params, int ranks, const ShReporter *reporter, ShError *error) {
+  if (!params) return sh_fail(error, "out of memory");
+  SH_TRY(sh_params_set(params, "model.kind", "diffusion", error));
+  SH_TRY(sh_params_set(params, "init.kind", "dipole", error));
+  SH_TRY(sh_params_set(params, "init.amplitude", "auto", error));
+  SH_TRY(sh_params_set(params, "init.axis", "auto", error));
+  SH_TRY(sh_params_resolve(params, reporter, error));
+  if (sh_transport_diffusion(&params->transport, 1, sh_gas_temperature(params)) == 0)
+    return sh_bad_input(error, "with D = 0 nothing decays: raise gas.beta or gas.beta_t");
+  return sh_linear_model.resolve(params, ranks, error);
+}
+
+static bool can_halve(const ShInts *cells) {
+  for (int key = 0; key < cells->count; key++)
+    if (cells->item[key] > 1 && cells->item[key] / 2 < FEWEST_CELLS) return false;
+  return true;
+}
+
+static ShStatus halve_grid(ShParams *params, int ranks, ShError *error) {
+  if (!params) return sh_fail(error, "out of memory");
+  ShInts *cells = &params->grid.cells;
+  for (int key = 0; key < cells->count; key++) cells->item[key] = (cells->item[key] + 1) / 2;
+  return sh_linear_model.resolve(params, ranks, error);
+}
+
+static double axial_cells(const ShMode *mode) {
+  return mode->model->system.mesh.axis[SH_Z].whole_cells;
+}
+
+/* The bound's excess is extrapolated, and not the bound, which so stays above the rate. */
+static void extrapolate(ShMode *mode, const ShMode *coarse) {
+  const double ratio = axial_cells(mode) / axial_cells(coarse);
+  const double excess = sh_linear_extrapolate(mode->bound.rate - mode->rate,
+                                              coarse->bound.rate - coarse->rate, ratio);
+  mode->rate = sh_linear_extrapolate(mode->rate, coarse->rate, ratio);
+  mode->rate_error = fabs(mode->rate - mode->grid_rate);
+  mode->bound.rate = mode->rate + fmax(excess, 0);
+}
+
+ShStatus sh_mode_find(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                      ShMode *mode, ShError *error) {
+  const int ranks = sh_comm_size(comm);
+  *mode = (ShMode){.params = sh_params_copy(params)};
+  SH_TRY(sh_agree(comm, resolve(mode->params, ranks, reporter, error), error));
+  SH_TRY(sh_memory_check(comm, sh_linear_cost(mode->params, 0).bytes, error));
+  SH_TRY(solve_on_grid(comm, mode, error));
+  sh_linear_review(&mode->model->system, reporter);
+  if (!can_halve(&mode->params->grid.cells)) return SH_OK;
+  ShMode coarse = {.params = sh_params_copy(mode->params)};
+  ShStatus status = sh_agree(comm, halve_grid(coarse.params, ranks, error), error);
+  if (status == SH_OK) status = solve_on_grid(comm, &coarse, error);
+  if (status == SH_OK) extrapolate(mode, &coarse);
+  sh_mode_release(&coarse);
+  return status;
+}
+
+void sh_mode_release(ShMode *mode) {
+  sh_linear_model.destroy((ShModel *)mode->model);
+  sh_params_destroy(mode->params);
+  *mode = (ShMode){0};
+}

@@ -1,0 +1,23 @@
+/* The slowest odd mode of the diffusion equation. docs/linear.md gives the method. */
+#ifndef SH_MODELS_DIFFUSION_MODES_H
+#define SH_MODELS_DIFFUSION_MODES_H
+
+#include "models/diffusion/variational.h"
+#include "models/linear/linear.h"
+
+typedef struct {
+  ShParams *params;     /* resolved, for the diffusion equation */
+  ShLinearModel *model; /* its snapshot is the mode, with a largest polarisation of 1 */
+  double grid_rate;     /* the eigenvalue on the model's grid */
+  /* Extrapolated from that grid and one half as fine, and the size of that correction. A grid that
+   * is too coarse to halve has no correction, and an error of NaN. */
+  double rate, rate_error;
+  ShVariational bound; /* likewise extrapolated */
+} ShMode;
+
+/* Collective. Ignores model.kind and the start. Release the mode whatever the status. */
+ShStatus sh_mode_find(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
+                      ShMode *mode, ShError *error);
+void sh_mode_release(ShMode *mode);
+
+#endif
