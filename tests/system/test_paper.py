@@ -12,9 +12,9 @@ from PIL import Image
 
 import spinhydro as sh
 from harness import ENVIRONMENT, PROGRAM, ROOT
-from spinhydro.paper import table
-from spinhydro.paper.decay import window_rate
-from spinhydro.paper.study import Claim
+from spinhydro.studies.paper import table
+from spinhydro.studies.paper.decay import window_rate
+from spinhydro.studies.paper.study import Claim
 
 # From solvers that share nothing with ours: the start of a row's name, its value, and its digits.
 REFERENCE = [("variational Γ_red, λ = 0.4", 29.178, 1e-3),

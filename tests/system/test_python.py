@@ -12,9 +12,9 @@ from harness import ENVIRONMENT, ROOT
 
 import spinhydro
 from spinhydro import Job, SpinhydroError, launch, load
-from spinhydro.plot_command import main as plot
-from spinhydro.plot_fields import fields_figure
-from spinhydro.plot_history import fitted_decay, history_figure
+from spinhydro.plots.command import main as plot
+from spinhydro.plots.fields import fields_figure
+from spinhydro.plots.history import fitted_decay, history_figure
 
 LAMBDA, AMPLITUDE, BETA_T = 0.4, 0.1, 0.2
 TRAP = {"gas.beta_t": BETA_T, "init.amplitude": AMPLITUDE, "grid.cells": (24, 48),

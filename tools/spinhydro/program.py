@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Iterable, Mapping
 
 from .common import PathLike, SpinhydroError
-from .run import Run, load
+from .loading import Run, load
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Sequence
 
-from .run import Run
+from .loading import Run
 
 
 @dataclass(frozen=True)
