@@ -1,6 +1,5 @@
-/* Text to rows of cells. libcsv is fed a line at a time, so that every row knows its line. */
+/* Text to rows of cells. Quotes follow RFC 4180, and one that does not is an ordinary letter. */
 #include "text/table_parts.h"
-#include <csv.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -9,70 +8,26 @@ enum { QUOTED_LINES_MAX = 50 };
 
 typedef struct {
   const char *path;
-  struct csv_parser parser;
   ShRows *rows;
   size_t pool_capacity, row_capacity, data_rows;
-  ShRow open;    /* the row being read; its line is 0 between rows */
-  size_t quotes; /* seen in it */
-  bool ended, out_of_memory;
+  const char *at, *end; /* what is left of the line */
+  int line;
+  ShRow open;      /* the row being read */
+  size_t previous; /* where its last cell starts in the pool */
 } Splitter;
 
 static bool is_blank(char letter) {
   return letter == ' ' || letter == '\t';
 }
 
-static bool reserve_pool(Splitter *splitter, size_t more) {
-  ShRows *rows = splitter->rows;
-  if (rows->pool_size + more <= splitter->pool_capacity) return true;
-  splitter->pool_capacity = 2 * (rows->pool_size + more);
-  char *grown = realloc(rows->pool, splitter->pool_capacity);
-  if (grown) rows->pool = grown;
-  return grown != NULL;
+static bool is_separator(const Splitter *splitter, char letter) {
+  const char separator = splitter->rows->separator;
+  return separator == ' ' ? is_blank(letter) : letter == separator;
 }
 
-static void take_cell(void *data, size_t length, void *context) {
-  Splitter *splitter = context;
-  ShRows *rows = splitter->rows;
-  const char *text = data;
-  while (length > 0 && is_blank(*text)) text++, length--;
-  while (length > 0 && is_blank(text[length - 1])) length--;
-  if (length == 0 && rows->separator == ' ') return;
-  splitter->out_of_memory = splitter->out_of_memory || !reserve_pool(splitter, length + 1);
-  if (splitter->out_of_memory) return;
-  /* Between blanks, the unit in "time (ms)" belongs to the name before it. */
-  if (rows->separator == ' ' && splitter->open.cells > 0 && (*text == '(' || *text == '[') &&
-      isalpha((unsigned char)rows->pool[rows->pool_size - 2]))
-    rows->pool[rows->pool_size - 1] = ' ';
-  else
-    splitter->open.cells++;
-  if (length > 0) {
-    memcpy(rows->pool + rows->pool_size, text, length);
-    splitter->open.filled = splitter->open.cells;
-  }
-  rows->pool_size += length;
-  rows->pool[rows->pool_size++] = '\0';
-}
-
-static void take_row_end(int terminator, void *context) {
-  (void)terminator;
-  ((Splitter *)context)->ended = true;
-}
-
-static void feed(Splitter *splitter, const char *text, size_t length) {
-  if (csv_parse(&splitter->parser, text, length, take_cell, take_row_end, splitter) != length)
-    splitter->out_of_memory = true;
-}
-
-static void feed_line(Splitter *splitter, const char *line, const char *end) {
-  for (const char *at = line; at < end; at++) {
-    splitter->quotes += *at == '"';
-    if (*at != '\t' || splitter->rows->separator != ' ') continue;
-    feed(splitter, line, (size_t)(at - line));
-    feed(splitter, " ", 1);
-    line = at + 1;
-  }
-  feed(splitter, line, (size_t)(end - line));
-  feed(splitter, "\n", 1);
+static const char *skip_padding(const Splitter *splitter, const char *at) {
+  while (is_blank(*at) && !is_separator(splitter, *at)) at++;
+  return at;
 }
 
 static bool is_spreadsheet_error(const char *text) {
@@ -101,10 +56,81 @@ static const char *before_remark(const char *line, const char *end, char separat
   return isdigit((unsigned char)*last) || (*last == separator && hash[1] == ' ') ? hash : end;
 }
 
+static bool reserve_pool(Splitter *splitter, size_t more) {
+  ShRows *rows = splitter->rows;
+  if (rows->pool_size + more <= splitter->pool_capacity) return true;
+  splitter->pool_capacity = (rows->pool_size + more) / 2 * 3 + 64;
+  char *grown = realloc(rows->pool, splitter->pool_capacity);
+  if (grown) rows->pool = grown;
+  return grown != NULL;
+}
+
+/* Between blanks, the unit in "time (ms)" belongs to the name before it. */
+static bool continues(const char *previous, const char *word) {
+  return (*word == '(' || *word == '[') && isalpha((unsigned char)previous[strlen(previous) - 1]);
+}
+
+/* Returns false when out of memory. */
+static bool add_cell(Splitter *splitter, const char *text, const char *end, bool quoted) {
+  ShRows *rows = splitter->rows;
+  while (text < end && is_blank(*text)) text++;
+  while (text < end && is_blank(end[-1])) end--;
+  if (text == end && rows->separator == ' ') return true;
+  if (!reserve_pool(splitter, (size_t)(end - text) + 1)) return false;
+  char *cell = rows->pool + rows->pool_size, *out = cell;
+  for (; text < end; text += quoted && *text == '"' ? 2 : 1) *out++ = *text;
+  *out = '\0';
+  if (rows->separator == ' ' && splitter->open.cells > 0 &&
+      continues(rows->pool + splitter->previous, cell)) {
+    cell[-1] = ' ';
+  } else {
+    splitter->previous = rows->pool_size;
+    splitter->open.cells++;
+  }
+  if (*cell) splitter->open.filled = splitter->open.cells;
+  rows->pool_size += (size_t)(out - cell) + 1;
+  return true;
+}
+
+/* The first quotation mark after `open` that is not doubled, or NULL if none is within reach. */
+static const char *closing_quote(const Splitter *splitter, const char *open, int *lines) {
+  const int reach = splitter->open.comment ? 0 : QUOTED_LINES_MAX;
+  *lines = 0;
+  for (const char *at = open + 1; *at && *lines <= reach; at++) {
+    *lines += *at == '\n';
+    if (*at == '"' && *++at != '"') return at - 1;
+  }
+  return NULL;
+}
+
+/* Reads one cell, and stops at the separator or the line's end after it. */
+static ShStatus read_cell(Splitter *splitter, ShError *error) {
+  const char *start = skip_padding(splitter, splitter->at), *close = NULL;
+  int lines = 0;
+  if (start < splitter->end && *start == '"') {
+    close = closing_quote(splitter, start, &lines);
+    if (!close && !splitter->open.comment)
+      return sh_bad_input(error, "%s:%d: a quotation mark opens a cell and is never closed",
+                          splitter->path, splitter->line);
+  }
+  const char *after = close ? skip_padding(splitter, close + 1) : NULL;
+  const bool quoted = after && (!*after || *after == '\n' || is_separator(splitter, *after));
+  if (quoted) {
+    if (lines > 0 && !splitter->rows->joined_line) splitter->rows->joined_line = splitter->line;
+    if (after > splitter->end) splitter->end = after + strcspn(after, "\n");
+    splitter->line += lines;
+  } else {
+    if (start > splitter->end) start = splitter->end;
+    for (after = start; after < splitter->end && !is_separator(splitter, *after);) after++;
+  }
+  splitter->at = after;
+  if (add_cell(splitter, start + quoted, quoted ? close : after, quoted)) return SH_OK;
+  return sh_fail(error, "%s: out of memory", splitter->path);
+}
+
 static ShStatus close_row(Splitter *splitter, ShError *error) {
   ShRows *rows = splitter->rows;
   const ShRow row = splitter->open;
-  splitter->open.line = 0;
   if (row.filled == 0) {
     rows->pool_size = row.start;
     return SH_OK;
@@ -116,7 +142,7 @@ static ShStatus close_row(Splitter *splitter, ShError *error) {
     return sh_bad_input(error, "%s:%d: more than the limit of %d rows", splitter->path, row.line,
                         SH_TABLE_ROWS_MAX);
   if (rows->count == splitter->row_capacity) {
-    splitter->row_capacity = 2 * rows->count + 64;
+    splitter->row_capacity = rows->count / 2 * 3 + 64;
     ShRow *grown = realloc(rows->row, splitter->row_capacity * sizeof *grown);
     if (!grown) return sh_fail(error, "%s: out of memory", splitter->path);
     rows->row = grown;
@@ -126,57 +152,34 @@ static ShStatus close_row(Splitter *splitter, ShError *error) {
   return SH_OK;
 }
 
-static ShStatus refuse_open_quote(const Splitter *splitter, ShError *error) {
-  return sh_bad_input(error, "%s:%d: a quotation mark opens a cell and is never closed",
-                      splitter->path, splitter->open.line);
-}
-
-static ShStatus split_line(Splitter *splitter, const char *line, const char *end, int number,
-                           ShError *error) {
-  ShRows *rows = splitter->rows;
-  if (end - line > SH_TABLE_LINE_MAX)
+static ShStatus read_row(Splitter *splitter, ShError *error) {
+  const char separator = splitter->rows->separator;
+  splitter->end = splitter->at + strcspn(splitter->at, "\n");
+  if (splitter->end - splitter->at > SH_TABLE_LINE_MAX)
     return sh_bad_input(error, "%s:%d: the line is longer than the limit of %d bytes",
-                        splitter->path, number, SH_TABLE_LINE_MAX);
-  if (splitter->open.line == 0) {
-    const char *comment = comment_text(line, rows->separator);
-    splitter->open = (ShRow){.start = rows->pool_size, .line = number, .comment = comment != NULL};
-    splitter->quotes = 0;
-    line = comment ? comment : line;
-    end = before_remark(line, end, rows->separator);
+                        splitter->path, splitter->line, SH_TABLE_LINE_MAX);
+  const char *comment = comment_text(splitter->at, separator);
+  splitter->open = (ShRow){
+      .start = splitter->rows->pool_size, .line = splitter->line, .comment = comment != NULL};
+  if (comment) splitter->at = comment;
+  splitter->end = before_remark(splitter->at, splitter->end, separator);
+  for (;; splitter->at++) {
+    SH_TRY(read_cell(splitter, error));
+    if (splitter->at >= splitter->end) return close_row(splitter, error);
   }
-  splitter->ended = false;
-  feed_line(splitter, line, end);
-  if (splitter->out_of_memory) return sh_fail(error, "%s: out of memory", splitter->path);
-  if (!splitter->ended && splitter->quotes % 2 == 1 && !splitter->open.comment) {
-    if (!rows->joined_line) rows->joined_line = splitter->open.line;
-    return number - splitter->open.line < QUOTED_LINES_MAX ? SH_OK
-                                                           : refuse_open_quote(splitter, error);
-  }
-  /* A title such as `"Spin" decay` leaves libcsv inside a cell. */
-  if (!splitter->ended) (void)csv_fini(&splitter->parser, take_cell, take_row_end, splitter);
-  return close_row(splitter, error);
-}
-
-static ShStatus split_lines(Splitter *splitter, const char *text, size_t enough, ShError *error) {
-  for (int number = 1; *text && splitter->data_rows < enough; number++) {
-    const char *end = text + strcspn(text, "\n");
-    if (end > text || splitter->open.line) SH_TRY(split_line(splitter, text, end, number, error));
-    splitter->rows->unterminated = !*end;
-    text = *end ? end + 1 : end;
-  }
-  return splitter->open.line ? refuse_open_quote(splitter, error) : SH_OK;
 }
 
 ShStatus sh_rows_split(const char *path, const char *text, char separator, size_t enough,
                        ShRows *rows, ShError *error) {
   *rows = (ShRows){.separator = separator};
-  Splitter splitter = {.path = path, .rows = rows};
-  if (csv_init(&splitter.parser, 0) != 0) return sh_fail(error, "%s: libcsv cannot start", path);
-  csv_set_delim(&splitter.parser, (unsigned char)separator);
-  csv_set_blk_size(&splitter.parser, 1 << 16);
-  const ShStatus status = split_lines(&splitter, text, enough, error);
-  csv_free(&splitter.parser);
-  return status;
+  Splitter splitter = {.path = path, .rows = rows, .at = text, .line = 1};
+  for (; *splitter.at && splitter.data_rows < enough; splitter.line++) {
+    if (*splitter.at != '\n') SH_TRY(read_row(&splitter, error));
+    splitter.at += strcspn(splitter.at, "\n");
+    rows->unterminated = !*splitter.at;
+    splitter.at += *splitter.at == '\n';
+  }
+  return SH_OK;
 }
 
 void sh_rows_release(ShRows *rows) {

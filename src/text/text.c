@@ -1,7 +1,7 @@
 #include "text/text.h"
+#include "text/encoding.h"
 #include <ctype.h>
 #include <errno.h>
-#include <iconv.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,13 +19,14 @@ static ShStatus refuse_size(const char *path, size_t max_bytes, ShError *error) 
                       (double)max_bytes / (1 << 20));
 }
 
-/* Reads to the end whatever the size was said to be, so that pipes work too. */
+/* Reads to the end whatever the size was said to be, so that pipes work too. There is always room
+ * for a closing zero after the bytes. */
 static ShStatus read_stream(FILE *file, const char *path, size_t max_bytes, Bytes *bytes,
                             ShError *error) {
   struct stat about;
-  if (fstat(fileno(file), &about) == 0 && (size_t)about.st_size > max_bytes)
-    return refuse_size(path, max_bytes, error);
-  for (size_t capacity = 1 << 16;; capacity *= 2) {
+  const size_t expected = fstat(fileno(file), &about) == 0 ? (size_t)about.st_size : 0;
+  if (expected > max_bytes) return refuse_size(path, max_bytes, error);
+  for (size_t capacity = expected + (1 << 16);; capacity += capacity / 2) {
     if (capacity > max_bytes) capacity = max_bytes + 1;
     char *grown = realloc(bytes->data, capacity);
     if (!grown) return sh_fail(error, "%s: out of memory", path);
@@ -33,60 +34,12 @@ static ShStatus read_stream(FILE *file, const char *path, size_t max_bytes, Byte
     bytes->size += fread(grown + bytes->size, 1, capacity - bytes->size, file);
     if (ferror(file)) return sh_bad_input(error, "%s: cannot read: %s", path, strerror(errno));
     if (bytes->size > max_bytes) return refuse_size(path, max_bytes, error);
-    if (feof(file)) return SH_OK;
+    if (bytes->size < capacity) return SH_OK;
   }
 }
 
 static bool starts_with(Bytes bytes, const char *mark, size_t length) {
   return bytes.size >= length && memcmp(bytes.data, mark, length) == 0;
-}
-
-/* Mostly-ASCII text in UTF-16 has a zero in every other byte, which tells the byte order. */
-static const char *unmarked_utf16(Bytes bytes) {
-  size_t zeros[2] = {0, 0};
-  const size_t sample = bytes.size < 4096 ? bytes.size : 4096;
-  for (size_t i = 0; i < sample; i++) zeros[i % 2] += bytes.data[i] == 0;
-  if (4 * zeros[1] > sample && 8 * zeros[0] < zeros[1]) return "UTF-16LE";
-  if (4 * zeros[0] > sample && 8 * zeros[1] < zeros[0]) return "UTF-16BE";
-  return NULL;
-}
-
-/* The encoding that the bytes themselves declare, or NULL. */
-static const char *marked_encoding(Bytes bytes) {
-  if (starts_with(bytes, "\xFF\xFE\0\0", 4)) return "UTF-32LE";
-  if (starts_with(bytes, "\0\0\xFE\xFF", 4)) return "UTF-32BE";
-  if (starts_with(bytes, "\xFF\xFE", 2)) return "UTF-16LE";
-  if (starts_with(bytes, "\xFE\xFF", 2)) return "UTF-16BE";
-  return unmarked_utf16(bytes);
-}
-
-/* `out` has room for three bytes for each one of `in`, the most that any encoding here needs. */
-static bool convert(const char *encoding, Bytes in, Bytes *out) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (converter == (iconv_t)-1) return false; // NOLINT(performance-no-int-to-ptr): POSIX's sentinel
-  char *end = out->data;
-  size_t room = 3 * in.size;
-  const bool whole = iconv(converter, &in.data, &in.size, &end, &room) != (size_t)-1;
-  iconv_close(converter);
-  out->size = (size_t)(end - out->data);
-  return whole;
-}
-
-/* glibc takes sequences past U+10FFFF for UTF-8, which nothing else does. */
-static bool exceeds_unicode(Bytes in) {
-  const unsigned char *byte = (const unsigned char *)in.data;
-  for (size_t i = 0; i + 1 < in.size; i++)
-    if (byte[i] > 0xF4 || (byte[i] == 0xF4 && byte[i + 1] >= 0x90)) return true;
-  return false;
-}
-
-/* Numbers are ASCII in every 8-bit code page, so a wrong guess can only misspell a name. */
-static bool decode(Bytes in, Bytes *out) {
-  const char *marked = marked_encoding(in);
-  if (marked) return convert(marked, in, out);
-  if (starts_with(in, "\xEF\xBB\xBF", 3)) in = (Bytes){in.data + 3, in.size - 3};
-  return (!exceeds_unicode(in) && convert("UTF-8", in, out)) || convert("WINDOWS-1252", in, out) ||
-         convert("ISO-8859-1", in, out);
 }
 
 /* What word processors, spreadsheets and web pages put in place of plain characters. */
@@ -149,23 +102,29 @@ static ShStatus check_decoded(const char *path, Bytes text, bool whole, ShError 
                             : "the file's Unicode is damaged or cut short");
 }
 
+/* Takes over the bytes, so that a large file that is UTF-8 already is never copied. */
+static ShStatus decode(const char *path, Bytes *bytes, char **text, ShError *error) {
+  SH_TRY(refuse_binary(path, *bytes, error));
+  bool whole;
+  if (!sh_encoding_to_utf8(&bytes->data, &bytes->size, &whole))
+    return sh_fail(error, "%s: out of memory", path);
+  bytes->data[bytes->size] = '\0';
+  SH_TRY(check_decoded(path, *bytes, whole, error));
+  make_plain(bytes->data);
+  *text = bytes->data;
+  bytes->data = NULL;
+  return SH_OK;
+}
+
 ShStatus sh_text_decode(const char *path, const char *data, size_t size, char **text,
                         ShError *error) {
-  const Bytes in = {(char *)data, size};
   *text = NULL;
-  SH_TRY(refuse_binary(path, in, error));
-  Bytes out = {calloc(3 * size + 1, 1), 0};
-  if (!out.data) return sh_fail(error, "%s: out of memory", path);
-  const bool whole = size == 0 || decode(in, &out);
-  out.data[out.size] = '\0';
-  const ShStatus status = check_decoded(path, out, whole, error);
-  if (status != SH_OK) {
-    free(out.data);
-    return status;
-  }
-  make_plain(out.data);
-  *text = out.data;
-  return SH_OK;
+  Bytes bytes = {malloc(size + 1), size};
+  if (!bytes.data) return sh_fail(error, "%s: out of memory", path);
+  if (size > 0) memcpy(bytes.data, data, size);
+  const ShStatus status = decode(path, &bytes, text, error);
+  free(bytes.data);
+  return status;
 }
 
 ShStatus sh_text_read(const char *path, size_t max_bytes, char **text, ShError *error) {
@@ -175,7 +134,7 @@ ShStatus sh_text_read(const char *path, size_t max_bytes, char **text, ShError *
   Bytes bytes = {NULL, 0};
   ShStatus status = read_stream(file, path, max_bytes, &bytes, error);
   (void)fclose(file);
-  if (status == SH_OK) status = sh_text_decode(path, bytes.data, bytes.size, text, error);
+  if (status == SH_OK) status = decode(path, &bytes, text, error);
   free(bytes.data);
   return status;
 }
