@@ -20,8 +20,8 @@ def require(*modules: str) -> None:
         if python and _imports(python, modules):
             os.execv(python, [python, *sys.argv])
     packages = " ".join(f"python3-{name}" for name in missing)
-    sys.exit(f"{os.path.basename(sys.argv[0])}: no Python here has {', '.join(missing)}. Try "
-             f"`apt install {packages}` or `pip install {' '.join(missing)}`, or set PYTHON.")
+    sys.exit(f"spinhydro {os.path.basename(sys.argv[0])}: no Python here has {', '.join(missing)}. "
+             f"Try `apt install {packages}` or `pip install {' '.join(missing)}`, or set PYTHON.")
 
 
 def _imports(python: str, modules: "tuple[str, ...]") -> bool:

@@ -1,11 +1,20 @@
-"""Launches spinhydro, and loads its runs into NumPy arrays. See docs/python.md."""
+"""Spin diffusion and viscosity in trapped Fermi gases, from Python.
+
+`run`, `fit`, `infer` and `transport` call the spinhydro program, and `load` reads a run that it
+wrote. Their results display themselves, and have `.plot()` and `.to_frame()`.
+"""
 from . import former_names
-from .common import Array, SpinhydroError
+from .commands import fit, infer, run, transport
+from .common import Array, InputError, SpinhydroError, SpinhydroWarning
+from .loading import Decay, Mode, Run, load
 from .program import Job, find_program, launch, launch_all, mpi_environment, query
-from .loading import Decay, Run, load
+from .results import Fit, Inference, Law, Row, Transport, load_result
 from .snapshot import Snapshot, load_snapshot
 
-__all__ = ["Array", "Decay", "Job", "Run", "Snapshot", "SpinhydroError", "find_program", "launch",
-           "launch_all", "load", "load_snapshot", "mpi_environment", "query"]
+__version__ = "0.1.0"
+__all__ = ["Array", "Decay", "Fit", "Inference", "InputError", "Job", "Law", "Mode", "Row", "Run",
+           "Snapshot", "SpinhydroError", "SpinhydroWarning", "Transport", "find_program", "fit",
+           "infer", "launch", "launch_all", "load", "load_result", "load_snapshot",
+           "mpi_environment", "query", "run", "transport"]
 
-former_names.forward()
+former_names.forward(run)

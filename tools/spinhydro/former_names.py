@@ -8,8 +8,9 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
 
+from . import loading
+
 MOVED = {
-    "run": "loading",
     **{name: f"studies.{name}" for name in ("bench", "compare_models", "page", "paper", "scaling")},
     **{f"plot_{name}": f"plots.{name}"
        for name in ("command", "fields", "fit", "history", "inference", "results")},
@@ -34,5 +35,8 @@ class _Forwarder(MetaPathFinder, Loader):
         sys.modules[module.__name__] = importlib.import_module(str(_present_name(module.__name__)))
 
 
-def forward() -> None:
+def forward(run: object) -> None:
+    """`spinhydro.run` was the module `loading`. The function of that name answers for it too."""
+    sys.modules[f"{__package__}.run"] = loading
+    vars(run).update(Decay=loading.Decay, Run=loading.Run, load=loading.load)
     sys.meta_path.insert(0, _Forwarder())

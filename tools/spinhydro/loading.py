@@ -1,17 +1,21 @@
 """A run's directory: its input, history, summary and snapshots."""
 from __future__ import annotations
 
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, Sequence
 
 import numpy as np
 
-from .common import Array, PathLike, SpinhydroError, check_version
+from .common import Array, PathLike, SpinhydroError, check_version, number, read_json, read_text
+from .display import Block, Displayed, data_frame, drawn, measure, measures
 from .keys import Keys
 from .snapshot import Snapshot, load_snapshot, snapshot_time
+
+# With the names of their errors.
+_SHOWN_IN_LAB = {"rate_per_s": "rate_error_per_s", "frequency_hz": "", "damping_per_s": "",
+                 "t_over_tf": "", "diffusion": "", "viscosity": ""}
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,18 @@ class Decay:
         return self.reduced_rate * self.rate_error / self.rate if self.rate else math.nan
 
 
+@dataclass(frozen=True)
+class Mode:
+    """A collective mode's frequency and damping, in units of ω_x. NaN if the run has none."""
+
+    omega: float
+    damping: float
+
+
 @dataclass(frozen=True, repr=False)
-class Run:
+class Run(Displayed):
+    """A run's directory. Its numbers are in code units, apart from those of `lab`."""
+
     directory: Path
     input: Keys
     history: dict[str, Array]  # by column
@@ -57,10 +71,56 @@ class Run:
     def decay(self) -> Decay:
         entries = self.summary.get("decay") or {}
         opens, closes = entries.get("window") or (math.nan, math.nan)
-        numbers = {name: math.nan if entries.get(name) is None else float(entries[name])
+        numbers = {name: number(entries.get(name))
                    for name in ("rate", "rate_error", "reduced_rate", "one_over_e_time")}
         return Decay(window=(opens, closes), exponential=bool(entries.get("exponential")),
                      **numbers)
+
+    @property
+    def mode(self) -> Mode:
+        entries = self.summary.get("mode") or {}
+        return Mode(number(entries.get("omega")), number(entries.get("damping")))
+
+    @property
+    def lab(self) -> dict[str, Any]:
+        """The results in the lab's units, such as `rate_per_s`. Empty without the lab keys."""
+        return dict(self.summary.get("lab") or {})
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary.get("warnings", ()))
+
+    def to_frame(self) -> Any:
+        """The history as a DataFrame. With the lab keys it has `t_ms` too."""
+        lab = {"t_ms": self.history["t"] * self.lab["time_unit_ms"]} \
+            if self.history and self.lab else {}
+        return data_frame({**self.history, **lab})
+
+    def plot(self, path: PathLike | None = None, *, columns: Sequence[str] = (),
+             lab: bool = True) -> Any:
+        """The history: the decay or the mode, or else `columns`. Returns Matplotlib's figure."""
+        from .plots.history import history_figure
+        return drawn(lambda: history_figure([self], _names(columns), lab), path)
+
+    def plot_fields(self, path: PathLike | None = None, *, fields: Sequence[str] = (),
+                    time: float | None = None, lab: bool = True) -> Any:
+        """Maps and profiles of `fields`, such as "P" or "w.rho", at the last snapshot or `time`."""
+        from .plots.fields import fields_figure
+        return drawn(lambda: fields_figure(self, _names(fields), time, lab), path)
+
+    def _title(self) -> str:
+        state = f"{self.summary['status']} at t = {self.summary['time']:.5g}" if self.summary \
+            else "not finished"
+        return f"Run of {self.input['model.kind']} from {self.input['init.kind']}, {state}"
+
+    def _blocks(self) -> Sequence[Block]:
+        rows = [*measures(self.summary.get("decay") or {},
+                          ("rate", "reduced_rate", "one_over_e_time")).rows,
+                *measures(self.summary.get("mode") or {}, ("omega", "damping")).rows,
+                *measures(self.summary, ("diffusion",)).rows]
+        lab = [(f"lab.{name}", measure(self.lab[name], self.lab.get(error)))
+               for name, error in _SHOWN_IN_LAB.items() if self.lab.get(name) is not None]
+        return [Block((), [*rows, *lab, ("directory", str(self.directory))])]
 
     @property
     def snapshot_paths(self) -> list[Path]:
@@ -102,41 +162,35 @@ def load(directory: PathLike) -> Run:
         inside = sorted(path.parent for path in folder.glob("*/input.ini"))
         raise SpinhydroError(f"{folder} holds no run, because it has no input.ini"
                              + (f"; did you mean {inside[0]}?" if inside else ""))
-    keys = Keys(_read_text(folder / "input.ini"), str(folder / "input.ini"))
+    keys = Keys(read_text(folder / "input.ini"), str(folder / "input.ini"))
     return Run(folder, keys, _read_history(folder / "history.csv"),
                _read_summary(folder / "summary.json"))
 
 
-def _read_text(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise SpinhydroError(f"cannot read {path}: {error.strerror}") from error
+def _names(given: Sequence[str]) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given
 
 
 def _read_history(path: Path) -> dict[str, Array]:
     if not path.exists():
         return {}
-    header, *lines = _read_text(path).split("\n")
+    header, *lines = read_text(path).split("\n")
     names = [name.strip() for name in header.split(",")]
     if names[0] != "t":
         raise SpinhydroError(f"{path} is not a history: its first column is not t")
     rows = []
-    for number, line in enumerate(lines[:-1], start=2):  # a row with no newline is half written
+    for place, line in enumerate(lines[:-1], start=2):  # a row with no newline is half written
         try:
             rows.append(np.array(line.split(","), dtype=float).reshape(len(names)))
         except ValueError as error:
-            raise SpinhydroError(f"{path}:{number}: expected {len(names)} numbers") from error
+            raise SpinhydroError(f"{path}:{place}: expected {len(names)} numbers") from error
     return dict(zip(names, np.reshape(rows, (len(rows), len(names))).T))
 
 
 def _read_summary(path: Path) -> dict[str, Any]:
     if not path.exists():
         return {}
-    try:
-        summary = json.loads(_read_text(path))
-    except json.JSONDecodeError as error:
-        raise SpinhydroError(f"{path}:{error.lineno}: not JSON: {error.msg}") from error
+    summary = read_json(path)
     if not isinstance(summary, dict):
         raise SpinhydroError(f"{path} is not a run's summary")
     check_version(path, summary.get("format_version"))

@@ -1,11 +1,12 @@
 """One look for every figure: large type, and series that also differ in dash and marker."""
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import ticker
+from matplotlib import ticker, transforms
 from matplotlib.figure import Figure
 
 from .common import PathLike
@@ -31,16 +32,31 @@ SETTINGS = {
     "errorbar.capsize": 3,
     "xtick.direction": "in",
     "ytick.direction": "in",
+    "xtick.major.pad": 6,  # or the two axes' labels touch in the corner
+    "ytick.major.pad": 6,
     "xtick.top": True,
     "ytick.right": True,
 }
+
+
+class Canvas(Figure):  # type: ignore[misc]
+    """A figure that a notebook shows without pyplot, and that keeps its look when drawn later."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(SETTINGS):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=80)
+        return image.getvalue()
 
 
 def figure(rows: int = 1, columns: int = 1,
            panel: tuple[float, float] = (5.8, 4.3)) -> tuple[Any, list[Any]]:
     """A figure that needs no display, and its axes row by row. `panel` is in inches."""
     matplotlib.rcParams.update(SETTINGS)
-    canvas = Figure(figsize=(columns * panel[0], rows * panel[1]), constrained_layout=True)
+    canvas = Canvas(figsize=(columns * panel[0], rows * panel[1]), constrained_layout=True)
     return canvas, list(canvas.subplots(rows, columns, squeeze=False).flat)
 
 
@@ -52,6 +68,13 @@ def line(series: int) -> dict[str, Any]:
 def points(series: int) -> dict[str, Any]:
     """Keywords that draw a series as markers, in the colour of its curve."""
     return {**line(series), "linestyle": "none", "marker": MARKERS[series % len(MARKERS)]}
+
+
+def legend_below(axes: Any, columns: int = 1, **options: Any) -> None:
+    """A legend under the axis label, where it can cover nothing."""
+    under = transforms.offset_copy(axes.transAxes, axes.figure, y=-42, units="points")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under, ncol=columns,
+                **options)
 
 
 def plain(text: object) -> str:

@@ -1,7 +1,8 @@
-"""The command line of tools/plot."""
+"""The command line of `spinhydro plot` and tools/plot. src/cli/plot.c lists its options too."""
 from __future__ import annotations
 
 import argparse
+import json
 import sys
 from pathlib import Path
 from typing import Iterator, Sequence
@@ -20,9 +21,10 @@ def _names(text: str) -> list[str]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
+        prog="spinhydro plot",
         description="Draws each run's history.png and, if it has snapshots, fields.png. Several "
-                    "runs are also overlaid in comparison.png. A NAME.json that `spinhydro fit` or "
-                    "`spinhydro infer` saved is drawn as NAME.png. Prints the files' paths.")
+                    "runs are also overlaid in comparison.png. A NAME.json that another command "
+                    "saved is drawn as NAME.png. Prints the files' paths.")
     parser.add_argument("paths", metavar="PATH", type=Path, nargs="+",
                         help="a run's directory, or a result saved with -o")
     parser.add_argument("-o", "--output", metavar="FOLDER", type=Path,
@@ -37,6 +39,8 @@ def _parser() -> argparse.ArgumentParser:
                         help="the columns of the history to draw")
     parser.add_argument("--code-units", dest="lab", action="store_false",
                         help="even if the runs have lab units")
+    parser.add_argument("--json", action="store_true",
+                        help='print the paths as one JSON object, {"files": [...]}')
     return parser
 
 
@@ -64,9 +68,15 @@ def _draw(options: argparse.Namespace) -> Iterator[Path]:
 def main(arguments: Sequence[str]) -> int:
     """Returns the exit status: 2 for what cannot be read, and 1 for what cannot be written."""
     parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
     try:
-        for path in _draw(parser.parse_args(arguments)):
-            print(path, flush=True)
+        if options.json:
+            print(json.dumps({"files": [*map(str, _draw(options))]}))
+        else:
+            for path in _draw(options):
+                print(path, flush=True)
+    except KeyboardInterrupt:
+        return 130
     except SpinhydroError as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return 2

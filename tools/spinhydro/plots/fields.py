@@ -1,6 +1,7 @@
 """A run's fields: maps at one time, and profiles at several."""
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Sequence
 
@@ -60,10 +61,22 @@ def fields_figure(run: Run, names: Sequence[str] = (), time: float | None = None
             _draw_map(stack.pop(0), shown, field, axes, units)
         for panel, along in zip(stack, axes):
             _draw_profiles(panel, series, field, along, units)
-    panels[0 if rows == 1 else len(fields)].legend(fontsize="small")
+    _add_legend(figure, panels)
     figure.suptitle(style.plain(f"{run.directory.absolute().name} ({run.input['model.kind']})")
                     + (", fields in code units" if units.lab else ""))
     return figure
+
+
+def _add_legend(figure: Any, panels: Sequence[Any]) -> None:
+    """One for all profiles, in a strip below them, since their curves leave no corner free."""
+    entries = {label: handle for panel in panels
+               for handle, label in zip(*panel.get_legend_handles_labels())}
+    across = min(len(entries), int(figure.get_figwidth() / 2.2))
+    strip = 0.15 + 0.3 * math.ceil(len(entries) / across)  # inches
+    figure.set_figheight(figure.get_figheight() + strip)
+    share = strip / figure.get_figheight()
+    figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
+    figure.legend(entries.values(), entries, loc="lower center", ncol=across)
 
 
 def _in_cloud(snapshot: Snapshot) -> Any:
@@ -168,6 +181,6 @@ def _draw_fick(panel: Any, snapshot: Snapshot, component: str, along: str, at: d
         return  # this gas has no such law
     if np.isfinite(current).any():
         panel.set_ylim(panel.get_ylim())
-        markers = panel.plot(x * units.length, current, "o", color="black", fillstyle="none",
-                             markersize=5, markevery=max(1, len(x) // 40))
-        panel.legend(markers, [f"Fick, {units.moment(snapshot.time)}"], fontsize="small")
+        panel.plot(x * units.length, current, "o", color="black", fillstyle="none", markersize=5,
+                   markevery=max(1, len(x) // 40),
+                   label=f"Fick's law, {units.moment(snapshot.time)}")

@@ -6,17 +6,10 @@ from typing import Any, Mapping
 import numpy as np
 
 from .. import style
-from ..common import Array, SpinhydroError
+from ..common import SpinhydroError
+from ..results import fitted_curve
 
 CROWDED = 400  # points, above which markers shrink and error bars go
-
-
-def fitted_curve(fit: Mapping[str, Any], x: Array) -> Array:
-    """The fitted model at `x`."""
-    since = x - fit["origin"]
-    wave = np.cos(fit.get("omega", 0) * since + fit.get("phase", 0))
-    curve: Array = fit["amplitude"] * np.exp(-fit["rate"] * since) * wave + fit.get("offset", 0)
-    return curve
 
 
 def _label(fit: Mapping[str, Any]) -> str:

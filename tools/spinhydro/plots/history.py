@@ -1,4 +1,4 @@
-"""Histories of one or several runs: the dipole's decay with its fit, or whatever else changes."""
+"""Histories of one or several runs: a dipole's decay, a collective mode, or whatever changes."""
 from __future__ import annotations
 
 import math
@@ -13,18 +13,24 @@ from ..loading import Run
 from ..units import Units, common_units
 
 SYMBOLS = {"d_z": "$d_z$", "r2": r"$\langle r^2\rangle$", "max_speed": r"max $|u|$",
-           "n_up": r"$N_\uparrow$", "n_down": r"$N_\downarrow$"}
+           "n_up": r"$N_\uparrow$", "n_down": r"$N_\downarrow$", "xz": r"$\langle xz\rangle$",
+           **{f"width_{axis}": f"width along ${axis}$" for axis in "xyz"}}
+# The column in which each collective mode shows.
+MODE_SIGNALS = {"quadrupole": "width_x", "breathing": "width_x", "axial": "width_z",
+                "scissors": "xz"}
 ROUND_OFF = 1e-11
 MOST_PANELS = 9
 
 
 def history_figure(runs: Sequence[Run], columns: Sequence[str] = (), lab: bool = True) -> Any:
-    """The decay if every run starts with a dipole, and otherwise `columns` or those that change."""
+    """`columns`, or else the runs' decay or collective mode, or else the columns that change."""
     for run in runs:
         if len(run.history.get("t", ())) == 0:
             raise SpinhydroError(f"{run.directory} has no rows in history.csv yet")
     if not columns and all(map(_has_dipole, runs)):
         return _decay_figure(runs, common_units(runs, lab))
+    if not columns and (signal := _mode_signal(runs)):
+        return _mode_figure(runs, common_units(runs, lab), signal)
     return _columns_figure(runs, common_units(runs, lab), columns or _changing_columns(runs))
 
 
@@ -38,7 +44,8 @@ def fitted_decay(run: Run) -> tuple[Array, Array]:
 
 
 def _has_dipole(run: Run) -> bool:
-    return run.input.get("init.kind") in ("dipole", "shifted") and run.history["d_z"][0] != 0
+    return run.input.get("init.kind") in ("dipole", "shifted") and "d_z" in run.history \
+        and run.history["d_z"][0] != 0
 
 
 def _names(runs: Sequence[Run]) -> list[str]:
@@ -48,9 +55,13 @@ def _names(runs: Sequence[Run]) -> list[str]:
     return [style.plain(os.path.relpath(path, shared)) for path in paths]
 
 
-def _draw_column(axes: Any, run: Run, units: Units, column: str, scale: float,
+def _run_label(run: Run, name: str) -> str:
+    return f"{name} ({style.plain(run.input['model.kind'])})"
+
+
+def _draw_column(axes: Any, run: Run, units: Units, column: str, scale: float, zero: float = 0,
                  **look: Any) -> None:
-    times, values = run.history["t"] * units.time, run.history[column] * scale
+    times, values = run.history["t"] * units.time, (run.history[column] - zero) * scale
     axes.plot(times, values, marker="o" if len(times) < 4 else None, **look)
     if f"{column}_error" in run.history:
         band = run.history[f"{column}_error"] * abs(scale)
@@ -83,7 +94,7 @@ def _decay_figure(runs: Sequence[Run], units: Sequence[Units]) -> Any:
     for i, (run, name) in enumerate(zip(runs, _names(runs))):
         scale = 1 / run.history["d_z"][0]
         _draw_column(panels[0], run, units[i], "d_z", scale, **style.line(i),
-                     label=f"{name} ({style.plain(run.input['model.kind'])})")
+                     label=_run_label(run, name))
         if i in fitted:
             _draw_column(panels[1], run, units[i], "d_z", scale, **style.line(i))
             _draw_fit(panels[1], run, units[i], style.line(i)["color"])
@@ -111,6 +122,40 @@ def _frame_fits(axes: Any, runs: Sequence[Run], units: Sequence[Units]) -> None:
         axes.axvspan(opens, closes, color="0.94", zorder=0)
         axes.set_title(f"Fit over $t$ = {opens:.4g} to {closes:.4g}"
                        + (" ms" if units[0].lab else ""))
+
+
+def _mode_signal(runs: Sequence[Run]) -> str | None:
+    signals = {MODE_SIGNALS.get(run.input["init.kind"], "") for run in runs}
+    signal = signals.pop()
+    return signal if not signals and all(signal in run.history for run in runs) else None
+
+
+def _mode_label(run: Run, units: Units) -> str:
+    mode = run.mode
+    if not math.isfinite(mode.omega):
+        return ""
+    if not units.lab:
+        return rf": $\omega$ = {mode.omega:.4g}, damping {mode.damping:.3g}"
+    per_s = 1e3 / units.time
+    return (f": {mode.omega * per_s / (2 * math.pi):.4g} Hz, "
+            f"damping {mode.damping * per_s:.3g} s$^{{-1}}$")
+
+
+def _mode_figure(runs: Sequence[Run], units: Sequence[Units], signal: str) -> Any:
+    """A width as its relative change, and per unit of the kick, so that runs can be compared."""
+    figure, (axes,) = style.figure(panel=(8.2, 4.6 + 0.3 * len(runs)))
+    for i, (run, name) in enumerate(zip(runs, _names(runs))):
+        start = run.history[signal][0]
+        size = run.number("init.amplitude") * (1 if signal == "xz" else start)
+        _draw_column(axes, run, units[i], signal, 1 / (size or 1), zero=start, **style.line(i),
+                     label=_run_label(run, name) + _mode_label(run, units[i]))
+    axes.axhline(0, color="0.8", linewidth=1, zorder=0)
+    starts = dict.fromkeys(run.input["init.kind"] for run in runs)
+    change = SYMBOLS[signal] if signal == "xz" else f"relative change of the {SYMBOLS[signal]}"
+    axes.set(title=f"The {' and '.join(starts)} mode", xlim=(0, None))
+    axes.set_ylabel(f"{change},\nover the amplitude $A$", fontsize="medium")
+    style.legend_below(axes)
+    return figure
 
 
 def _changes(values: Array) -> bool:

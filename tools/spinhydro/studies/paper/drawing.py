@@ -21,7 +21,6 @@ def compose(panels: Sequence[Panel]) -> Any:
     canvas, axes = style.figure(rows, len(panels) // rows,
                                 (7.2, 4.8) if len(panels) == 1 else (5.6, 4.4))
     for panel, ax in zip(panels, axes):
-        ax.tick_params(pad=6)
         panel(ax)
     return canvas
 
