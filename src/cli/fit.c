@@ -35,6 +35,9 @@ static void print_fit(const ShInvocation *invocation, const ShFit *fit,
                                          "amplitude exp(-rate x) cos(omega x + phase) + offset"};
   sh_cli_print(invocation, "y = %s, on %zu points from x = %g to %g\n", formulas[fit->model],
                curve->count, curve->points[0].x, curve->points[curve->count - 1].x);
+  for (int role = 0; role < curve->reading_count; role++)
+    sh_cli_print(invocation, "  %s: %s\n", curve->readings[role].role,
+                 curve->readings[role].sentence);
   if (fit->origin != 0) sh_cli_print(invocation, "  x is counted from %.15g\n", fit->origin);
   const double rate = fit->value[SH_FIT_RATE];
   for (int k = 0; k < fit->parameters; k++) {

@@ -1,82 +1,22 @@
 #include "fit/curve.h"
 
+#include "text/table_file.h"
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* With x, y and perhaps an error the roles are plain. Among more columns they would be a guess. */
-enum { OBVIOUS_COLUMNS = 3 };
-
-/* A column without a name, among named ones, is a data frame's index. */
-static bool is_candidate(const ShTable *table, const int chosen[SH_CURVE_COLUMNS], int column) {
-  for (int role = 0; role < SH_CURVE_COLUMNS; role++)
-    if (chosen[role] == column) return false;
-  const int last = sh_table_column_count(table) - 1;
-  if (column == 0 && last > 1 && !*sh_table_name(table, 0) && *sh_table_name(table, last))
-    return false;
-  return sh_table_has_numbers(table, column);
-}
-
-/* "t" comes last, because it also finds a temperature T. */
-static int usual_column(const ShTable *table, int role) {
-  static const char *const times[] = {"time", "time_ms", "time_s", "t_ms", "t_s", "t"};
-  if (role == SH_CURVE_Y) return sh_table_find(table, "d_z");
-  for (int i = 0; i < SH_COUNT(times); i++)
-    if (sh_table_has(table, times[i])) return sh_table_find(table, times[i]);
-  return -1;
-}
-
-static ShStatus refuse_few_columns(const char *path, const ShTable *table, ShError *error) {
-  const long line = sh_table_first_line(table);
-  for (int column = 0; column < sh_table_column_count(table); column++) {
-    const char *text = sh_table_text(table, line, column);
-    if (*text && !sh_table_has_numbers(table, column))
+static ShStatus convert_window(const ShCurveRequest *request, const ShReading *x, double window[2],
+                               ShError *error) {
+  for (int end = 0; end < 2; end++) {
+    const ShUnit unit = request->window_unit[end];
+    window[end] = request->window[end];
+    if (unit.dimension == SH_NO_UNIT) continue;
+    if (!sh_unit_converts(unit, x->unit))
       return sh_bad_input(error,
-                          "%s:%ld: a fit needs two columns of numbers, and \"%.40s\" in "
-                          "column %d is not a number",
-                          path, line, text, column + 1);
+                          "%s: --window is in %s, but %s states no such unit; give plain numbers",
+                          request->path, unit.name, x->name);
+    window[end] = sh_round_conversion(sh_unit_convert(window[end], unit, x->unit));
   }
-  return sh_bad_input(error, "%s:%ld: a fit needs two columns of numbers, for x and y", path, line);
-}
-
-static ShStatus guess_column(const char *path, const ShTable *table, int role,
-                             int chosen[SH_CURVE_COLUMNS], ShError *error) {
-  const int usual = usual_column(table, role), width = sh_table_column_count(table);
-  if (usual >= 0 && is_candidate(table, chosen, usual)) {
-    chosen[role] = usual;
-    return SH_OK;
-  }
-  int first = -1, used = 0;
-  for (int other = 0; other < SH_CURVE_COLUMNS; other++) used += chosen[other] >= 0;
-  for (int i = 1; i <= width && used <= OBVIOUS_COLUMNS; i++) {
-    const int column = (chosen[SH_CURVE_X] + i) % width; /* y follows x */
-    if (!is_candidate(table, chosen, column)) continue;
-    if (first < 0) first = column;
-    used++;
-  }
-  if (first < 0) return refuse_few_columns(path, table, error);
-  if (used > OBVIOUS_COLUMNS)
-    return sh_bad_input(error, "%s has %d columns: choose two with --x and --y, by name or number",
-                        path, width);
-  chosen[role] = first;
-  return SH_OK;
-}
-
-static ShStatus choose_columns(const ShCurveRequest *request, const ShTable *table,
-                               int chosen[SH_CURVE_COLUMNS], ShError *error) {
-  for (int role = 0; role < SH_CURVE_COLUMNS; role++)
-    if (request->columns[role])
-      SH_TRY(sh_table_locate(table, request->columns[role], &chosen[role], error));
-  for (int role = SH_CURVE_X; role <= SH_CURVE_Y; role++) {
-    if (chosen[role] >= 0) continue;
-    SH_TRY(guess_column(request->path, table, role, chosen, error));
-    const char *name = sh_table_name(table, chosen[role]);
-    int namesake; /* a guess among columns of one name is as ambiguous as that name */
-    if (sh_table_has(table, name)) SH_TRY(sh_table_locate(table, name, &namesake, error));
-  }
-  for (int role = 0; role < SH_CURVE_COLUMNS; role++)
-    if (chosen[role] == chosen[(role + 1) % SH_CURVE_COLUMNS])
-      return sh_bad_input(error, "%s: column %d is chosen twice", request->path, chosen[role] + 1);
   return SH_OK;
 }
 
@@ -84,12 +24,15 @@ static ShStatus choose_columns(const ShCurveRequest *request, const ShTable *tab
 static ShStatus keep_points(const ShCurveRequest *request, const ShColumns *columns,
                             const ShReporter *reporter, ShMeasuredCurve *curve, ShError *error) {
   size_t exact = 0, first_exact = 0;
+  double window[2];
+  SH_TRY(convert_window(request, &curve->readings[SH_CURVE_X], window, error));
   curve->points = malloc(columns->rows * sizeof *curve->points);
   if (!curve->points) return sh_fail(error, "%s: out of memory", request->path);
   for (size_t row = 0; row < columns->rows; row++) {
     const ShPoint point = {columns->values[SH_CURVE_X][row], columns->values[SH_CURVE_Y][row],
-                           columns->columns > 2 ? columns->values[SH_CURVE_ERROR][row] : NAN};
-    if (point.x < request->window[0] || point.x > request->window[1]) continue;
+                           columns->columns > 2 ? columns->values[SH_CURVE_ERROR][row] : NAN,
+                           columns->lines[row]};
+    if (point.x < window[0] || point.x > window[1]) continue;
     if (point.error < 0)
       return sh_bad_input(error, "%s:%ld: the error %g is negative", request->path,
                           columns->lines[row], point.error);
@@ -103,41 +46,47 @@ static ShStatus keep_points(const ShCurveRequest *request, const ShColumns *colu
             request->path, exact, exact + curve->count, columns->lines[first_exact]);
   if (exact + curve->count > 0) return SH_OK;
   return sh_bad_input(error, "%s: none of the %zu rows has %s inside --window %g:%g", request->path,
-                      columns->rows, curve->names[SH_CURVE_X], request->window[0],
-                      request->window[1]);
+                      columns->rows, curve->readings[SH_CURVE_X].name, window[0], window[1]);
+}
+
+static bool has_positive_error(const ShColumns *columns) {
+  for (size_t row = 0; row < columns->rows; row++)
+    if (columns->values[SH_CURVE_ERROR][row] > 0) return true;
+  return false;
 }
 
 static ShStatus take_curve(const ShCurveRequest *request, const ShTable *table,
                            const ShReporter *reporter, ShMeasuredCurve *curve, ShError *error) {
-  int chosen[SH_CURVE_COLUMNS] = {-1, -1, -1};
-  SH_TRY(choose_columns(request, table, chosen, error));
-  const int count = chosen[SH_CURVE_ERROR] < 0 ? 2 : SH_CURVE_COLUMNS;
-  for (int role = 0; role < count; role++) {
-    const char *name = sh_table_name(table, chosen[role]);
-    if (*name)
-      (void)snprintf(curve->names[role], SH_CURVE_NAME_MAX, "%s", name);
-    else
-      (void)snprintf(curve->names[role], SH_CURVE_NAME_MAX, "column %d", chosen[role] + 1);
+  int chosen[SH_CURVE_COLUMNS];
+  SH_TRY(sh_curve_choose_columns(table, request->columns, reporter, chosen, error));
+  const ShWanted wanted[] = {{chosen[SH_CURVE_X], "x"},
+                             {chosen[SH_CURVE_Y], "y"},
+                             {chosen[SH_CURVE_ERROR], "error", .is_error = true, .of = SH_CURVE_Y}};
+  ShColumns columns;
+  SH_TRY(sh_table_measure(table, chosen[SH_CURVE_ERROR] < 0 ? 2 : 3, wanted, reporter, &columns,
+                          error));
+  ShColumns used = columns;
+  if (used.columns == 3 && !request->columns[SH_CURVE_ERROR] && !has_positive_error(&columns)) {
+    sh_note(reporter, "all points have the same weight, since no error in %s is positive",
+            columns.readings[SH_CURVE_ERROR].name);
+    used.columns = 2;
   }
+  curve->reading_count = used.columns;
+  memcpy(curve->readings, columns.readings, (size_t)used.columns * sizeof *columns.readings);
   if (!request->columns[SH_CURVE_X] || !request->columns[SH_CURVE_Y])
     sh_note(reporter, "fitting %s against %s; --x and --y choose other columns",
-            curve->names[SH_CURVE_Y], curve->names[SH_CURVE_X]);
-  const int unused = sh_table_find(table, "error");
-  if (count == 2 && unused >= 0 && is_candidate(table, chosen, unused))
-    sh_note(reporter, "all points have the same weight; --error %d would use the column \"%.40s\"",
-            unused + 1, sh_table_name(table, unused));
-  ShColumns columns;
-  SH_TRY(sh_table_take(table, count, chosen, reporter, &columns, error));
-  const ShStatus status = keep_points(request, &columns, reporter, curve, error);
+            curve->readings[SH_CURVE_Y].name, curve->readings[SH_CURVE_X].name);
+  const ShStatus status = keep_points(request, &used, reporter, curve, error);
   sh_columns_release(&columns);
   return status;
 }
 
 ShStatus sh_curve_read(const ShCurveRequest *request, const ShReporter *reporter,
                        ShMeasuredCurve *curve, ShError *error) {
-  *curve = (ShMeasuredCurve){0};
+  *curve = (ShMeasuredCurve){request->path};
   ShTable *table;
-  SH_TRY(sh_table_read(request->path, reporter, &table, error));
+  SH_TRY(
+      sh_table_open((ShTableRequest){request->path, 2, request->columns}, reporter, &table, error));
   const ShStatus status = take_curve(request, table, reporter, curve, error);
   sh_table_destroy(table);
   return status;

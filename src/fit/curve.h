@@ -2,22 +2,21 @@
 #ifndef SH_FIT_CURVE_H
 #define SH_FIT_CURVE_H
 
+#include "fit/curve_columns.h"
 #include "fit/fit.h"
-#include "text/table.h"
 #include <jansson.h>
-
-enum { SH_CURVE_X, SH_CURVE_Y, SH_CURVE_ERROR, SH_CURVE_COLUMNS };
-enum { SH_CURVE_NAME_MAX = 128 };
 
 typedef struct {
   const char *path;
-  const char
-      *columns[SH_CURVE_COLUMNS]; /* names or positions; NULL to choose x or y, or for none */
-  double window[2];               /* the x to keep, ends included */
+  const char *columns[SH_CURVE_COLUMNS]; /* as for sh_curve_choose_columns */
+  double window[2];                      /* the x to keep, ends included */
+  ShUnit window_unit[2];                 /* none for that of x */
 } ShCurveRequest;
 
 typedef struct {
-  char names[SH_CURVE_COLUMNS][SH_CURVE_NAME_MAX]; /* as the file spells them; "" for none */
+  const char *path;
+  int reading_count; /* 2, or 3 with a column of errors */
+  ShReading readings[SH_CURVE_COLUMNS];
   size_t count;
   ShPoint *points;
 } ShMeasuredCurve;

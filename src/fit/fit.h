@@ -25,6 +25,7 @@ extern const char *const sh_fit_parameter_names[SH_FIT_PARAMETERS];
 typedef struct {
   double x, y;
   double error; /* of y, positive; NaN in every point if unknown */
+  long line;    /* in its file, or 0 */
 } ShPoint;
 
 /* What cannot be had is NaN. */

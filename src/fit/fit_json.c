@@ -1,6 +1,7 @@
 /* A fit as JSON. docs/inference.md lists the names. */
 #include "base/json.h"
 #include "fit/curve.h"
+#include "text/table_file.h"
 #include <stdio.h>
 
 enum { FIT_FORMAT = 1, PLOTTED_MAX = 20000 };
@@ -19,13 +20,16 @@ static void put_parameters(const ShFit *fit, json_t *object) {
 }
 
 json_t *sh_fit_to_json(const ShFit *fit, const ShMeasuredCurve *curve) {
-  const char *error = curve->names[SH_CURVE_ERROR];
+  const char *error = curve->readings[SH_CURVE_ERROR].name;
   json_t *object = json_pack(
       "{ss si ss so so so sI s[ff]}", "format", "spinhydro fit", "format_version", FIT_FORMAT,
-      "model", sh_fit_model_names[fit->model], "x", sh_json_text(curve->names[SH_CURVE_X]), "y",
-      sh_json_text(curve->names[SH_CURVE_Y]), "error", *error ? sh_json_text(error) : json_null(),
-      "points", (json_int_t)curve->count, "window", curve->points[0].x,
-      curve->points[curve->count - 1].x);
+      "model", sh_fit_model_names[fit->model], "x", sh_json_text(curve->readings[SH_CURVE_X].name),
+      "y", sh_json_text(curve->readings[SH_CURVE_Y].name), "error",
+      *error ? sh_json_text(error) : json_null(), "points", (json_int_t)curve->count, "window",
+      curve->points[0].x, curve->points[curve->count - 1].x);
+  json_t *columns = json_array();
+  sh_readings_to_json(NULL, curve->reading_count, curve->readings, columns);
+  (void)json_object_set_new(object, "columns", columns);
   put_parameters(fit, object);
   (void)json_object_set_new(object, "degrees_of_freedom",
                             json_integer((json_int_t)fit->degrees_of_freedom));

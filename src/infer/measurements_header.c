@@ -1,133 +1,331 @@
+/* A key's name is read as a heading is, so radial_hz is "radial" in Hz, and finds "radial (kHz)".
+ */
 #include "infer/measurements_header.h"
 
+#include "config/symbols.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 typedef struct {
-  const char *path;
+  int count;
+  const ShKey *key[SH_LAB_COLUMNS_MAX];
+} LabKeys;
+
+typedef struct {
   const ShTable *table;
-  /* The names that we know and the table lacks, for "did you mean". */
-  int absent_count;
-  const char *absent[SH_KEYS_MAX];
+  int own_count;
+  const ShWanted *own;
+  LabKeys keys;
+  ShLabColumns *lab;
 } Search;
 
-/* The column that has either name, or -1. */
-static ShStatus find_either(Search *search, const char *name, const char *other, int *column,
-                            ShError *error) {
-  const ShTable *table = search->table;
-  const bool first = sh_table_has(table, name), second = sh_table_has(table, other);
-  *column = -1;
-  if (first && second)
-    return sh_bad_input(error, "%s:%ld: the columns %s and %s give the same thing: keep one",
-                        search->path, sh_table_header_line(table), name, other);
-  if (first || second) return sh_table_locate(table, first ? name : other, column, error);
-  search->absent[search->absent_count++] = name;
-  return SH_OK;
+static LabKeys list_lab_keys(void) {
+  LabKeys keys = {0};
+  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+    if (strcmp(key->section, "lab") == 0 && keys.count < SH_LAB_COLUMNS_MAX)
+      keys.key[keys.count++] = key;
+  }
+  return keys;
 }
 
-static ShStatus find_columns(Search *search, ShMeasurementsHeader *header, ShError *error) {
-  SH_TRY(find_either(search, "decay_ms", "rate_per_s", &header->value, error));
-  if (header->value < 0) search->absent[search->absent_count++] = "rate_per_s";
-  header->is_time = sh_table_has(search->table, "decay_ms");
-  SH_TRY(find_either(search, "error", header->is_time ? "decay_error_ms" : "rate_error_per_s",
-                     &header->error, error));
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
-    if (strcmp(key->section, "lab") != 0 || header->key_count == SH_LAB_COLUMNS_MAX) continue;
-    int *column = &header->key_columns[header->key_count];
-    SH_TRY(find_either(search, key->name, key->path, column, error));
-    if (*column >= 0) header->keys[header->key_count++] = key;
+static const char *without_section(const char *name) {
+  return strncasecmp(name, "lab.", 4) == 0 ? name + 4 : name;
+}
+
+static bool is_error_key(const ShKey *key) {
+  return sh_heading_read(key->name).sign == SH_SURELY_ERROR;
+}
+
+static const ShKey *error_key_of(const LabKeys *keys, const ShKey *key) {
+  const size_t length = strlen(key->name);
+  for (int i = 0; i < keys->count; i++)
+    if (strncmp(keys->key[i]->name, key->name, length) == 0 &&
+        strcmp(keys->key[i]->name + length, "_error") == 0)
+      return keys->key[i];
+  return NULL;
+}
+
+typedef enum { UNRELATED, BY_SYMBOL, BY_NAME } Match;
+
+/* Whether a column, whose bare name or subject is `bare`, holds the quantity of `key`. */
+static Match match_key(const ShTable *table, int column, const char *bare, const ShKey *key) {
+  const ShHeading known = sh_heading_read(key->name);
+  const ShSymbol *symbol = sh_symbol_find(bare);
+  const bool named = sh_names_agree(without_section(bare), known.bare) ||
+                     (!known.bare[1] && strcasecmp(without_section(bare), known.bare) == 0);
+  const bool trap_wide = sh_table_heading(table, column)->qualifiers & SH_TRAP_WIDE;
+  if (!named && !(symbol && strcmp(sh_heading_read(symbol->key).bare, known.bare) == 0))
+    return UNRELATED;
+  if (strcmp(known.bare, "t_over_tf") == 0 && trap_wide != !!(known.qualifiers & SH_TRAP_WIDE))
+    return UNRELATED;
+  const ShUnit unit = sh_table_unit(table, column);
+  if (known.unit.dimension != SH_NO_UNIT && !sh_unit_converts(unit, known.unit) &&
+      (unit.dimension != SH_NO_UNIT || named || symbol->needs_unit))
+    return UNRELATED;
+  return named ? BY_NAME : BY_SYMBOL;
+}
+
+static const ShKey *key_of_column(const LabKeys *keys, const ShTable *table, int column) {
+  const ShHeading *heading = sh_table_heading(table, column);
+  for (int i = 0; i < keys->count && heading->sign != SH_SURELY_ERROR; i++)
+    if (!is_error_key(keys->key[i]) && match_key(table, column, heading->bare, keys->key[i]))
+      return keys->key[i];
+  return NULL;
+}
+
+ShStatus sh_columns_refuse_twins(const ShTable *table, int one, int other, ShError *error) {
+  return sh_bad_input(error, "%s:%ld: the columns %.60s and %.60s give the same thing: keep one",
+                      sh_table_path(table), sh_table_header_line(table), sh_table_name(table, one),
+                      sh_table_name(table, other));
+}
+
+/* Keeps `candidate` in `*found`. A second one is harmless only if it is a copy. */
+static ShStatus offer(const ShTable *table, int candidate, int *found, ShError *error) {
+  if (*found < 0) *found = candidate;
+  if (*found == candidate) return SH_OK;
+  const bool namesakes = strcmp(sh_table_name(table, *found), sh_table_name(table, candidate)) == 0;
+  int first;
+  if (namesakes) return sh_table_locate(table, sh_table_name(table, candidate), &first, error);
+  return sh_columns_refuse_twins(table, *found, candidate, error);
+}
+
+/* ---- The error of a measured column ---- */
+
+static bool unit_suits(const ShTable *table, int error_column, int column) {
+  const ShUnit unit = sh_table_unit(table, error_column);
+  return unit.dimension <= SH_PURE_NUMBER || sh_unit_converts(unit, sh_table_unit(table, column)) ||
+         sh_table_unit(table, column).dimension == SH_NO_UNIT;
+}
+
+/* An error that names no column and does not follow the measured one may be that of the quantity
+ * which it does follow, unless its unit says. `*taken` is whether it is the measured column's. */
+static ShStatus judge_stray_error(const ShTable *table, int stray, int column, bool *taken,
+                                  ShError *error) {
+  const LabKeys keys = list_lab_keys();
+  const ShKey *key = stray > 0 ? key_of_column(&keys, table, stray - 1) : NULL;
+  const ShUnit unit = sh_table_unit(table, stray);
+  const bool rival = (key && key->type == SH_TYPE_REAL) ||
+                     (stray > 0 && sh_table_unit(table, stray - 1).dimension == SH_FREQUENCY);
+  const bool suits_rival = rival && (unit.dimension <= SH_PURE_NUMBER ||
+                                     sh_unit_converts(unit, sh_table_unit(table, stray - 1)));
+  *taken = !suits_rival;
+  if (!suits_rival || !unit_suits(table, stray, column)) return SH_OK;
+  return sh_bad_input(error,
+                      "%s:%ld: the column \"%.40s\" could be the error of %.40s, which it "
+                      "follows, or of %.40s; name it %.40s_error or %.40s_error",
+                      sh_table_path(table), sh_table_header_line(table),
+                      sh_table_name(table, stray), sh_table_name(table, stray - 1),
+                      sh_table_name(table, column),
+                      key ? key->name : sh_table_heading(table, stray - 1)->bare,
+                      sh_table_heading(table, column)->bare);
+}
+
+static bool is_plain_error(const ShTable *table, int candidate, int column, ShErrorSign sign) {
+  const ShHeading *heading = sh_table_heading(table, candidate);
+  return heading->sign == sign && !*heading->subject && candidate != column &&
+         (!heading->may_be_width || unit_suits(table, candidate, column));
+}
+
+static ShStatus find_error_of_sign(const ShTable *table, int column, const char *other_names,
+                                   ShErrorSign sign, int *found, ShError *error) {
+  const int width = sh_table_column_count(table);
+  for (int i = 0; i < width; i++) {
+    const ShHeading *heading = sh_table_heading(table, i);
+    const bool named = sh_names_agree(heading->subject, sh_table_heading(table, column)->bare) ||
+                       sh_name_is_among(heading->subject, other_names);
+    if (i != column && heading->sign == sign &&
+        (named || (i == column + 1 && is_plain_error(table, i, column, sign))))
+      SH_TRY(offer(table, i, found, error));
+  }
+  if (*found >= 0) return SH_OK;
+  for (int i = 0; i < width; i++) {
+    bool taken = false;
+    if (is_plain_error(table, i, column, sign))
+      SH_TRY(judge_stray_error(table, i, column, &taken, error));
+    if (taken) SH_TRY(offer(table, i, found, error));
   }
   return SH_OK;
 }
 
-static bool is_used(const ShTable *table, const ShMeasurementsHeader *header, int column) {
-  column = sh_table_find(table, sh_table_name(table, column)); /* a copy counts as its original */
-  bool used = column < 0 || column == header->value || column == header->error;
-  for (int i = 0; i < header->key_count; i++) used = used || column == header->key_columns[i];
-  return used;
+ShStatus sh_measured_error_find(const ShTable *table, int column, const char *other_names,
+                                int *error_column, ShError *error) {
+  *error_column = sh_table_content(table, column)->with_error > 0 ? column : -1;
+  SH_TRY(find_error_of_sign(table, column, other_names, SH_SURELY_ERROR, error_column, error));
+  if (*error_column >= 0) return SH_OK;
+  return find_error_of_sign(table, column, other_names, SH_PERHAPS_ERROR, error_column, error);
 }
 
-/* Whether this column has the name that a notebook would give to `known`. */
-static bool is_nickname(const ShTable *table, int column, const char *known) {
-  static const char *const NICKNAMES[][2] = {
-      {"T/TF", "t_over_tf"},      {"ToTF", "t_over_tf"},      {"TTF", "t_over_tf"},
-      {"T_nK", "temperature_nk"}, {"temp", "temperature_nk"}, {"temp_nK", "temperature_nk"},
-      {"atom_number", "atoms"},   {"N_atoms", "atoms"},       {"tau_ms", "decay_ms"}};
-  for (int i = 0; i < SH_COUNT(NICKNAMES); i++)
-    if (strcmp(NICKNAMES[i][1], known) == 0 && sh_table_find(table, NICKNAMES[i][0]) == column)
-      return true;
+/* ---- The lab keys ---- */
+
+static bool is_used(const Search *search, int column) {
+  for (int i = 0; i < search->own_count; i++)
+    if (search->own[i].column == column) return true;
+  for (int i = 0; i < search->lab->count; i++)
+    if (search->lab->entry[i].column == column) return true;
   return false;
+}
+
+static bool is_temperature(const char *key) {
+  return strncmp(key, "temperature_nk", 14) == 0 || strncmp(key, "t_over_tf", 9) == 0;
 }
 
 /* Once a row has its temperature in one form, the others are only the user's notes. */
-static bool is_temperature(const char *key) {
-  return strcmp(key, "temperature_nk") == 0 || strncmp(key, "t_over_tf", 9) == 0;
-}
-
-static bool has_temperature(const ShMeasurementsHeader *header) {
-  for (int i = 0; i < header->key_count; i++)
-    if (is_temperature(header->keys[i]->name)) return true;
+static bool is_settled(const Search *search, const char *name) {
+  for (int i = 0; i < search->lab->count; i++) {
+    const char *found = search->lab->entry[i].key->name;
+    if (strcmp(found, name) == 0 || (is_temperature(found) && is_temperature(name))) return true;
+  }
   return false;
 }
 
-/* A slip of the finger, a nickname, or a name without its unit: ignoring any would give a wrong D.
- */
-static const char *probable_meaning(const Search *search, const ShMeasurementsHeader *header,
-                                    int column) {
-  const char *name = sh_table_name(search->table, column);
-  if (strncasecmp(name, "lab.", 4) == 0) name += 4;
-  const size_t word = strcspn(name, " ([");
-  for (int i = 0; i < search->absent_count; i++) {
-    const char *known = search->absent[i];
-    if (is_temperature(known) && has_temperature(header)) continue;
-    if (is_nickname(search->table, column, known)) return known;
-    ShNearest nearest = sh_nearest_start(name);
-    sh_nearest_offer(&nearest, known, known);
-    if (nearest.distance <= (int)strlen(known) / 4) return known;
-    if (word >= 4 && word == strcspn(known, "_") && known[word] &&
-        strncasecmp(name, known, word) == 0 && strcmp(known, "beta_t") != 0)
-      return known;
+static void add_entry(Search *search, const ShKey *key, int column, int subject) {
+  search->lab->entry[search->lab->count++] =
+      (ShLabColumn){key, column, subject, sh_heading_read(key->name).unit};
+}
+
+/* "omega_z (Hz)" is omega in some notebooks, and omega / 2 pi in others. */
+static ShStatus check_angular(const ShTable *table, int column, const ShKey *key, ShError *error) {
+  const ShHeading *heading = sh_table_heading(table, column);
+  const ShSymbol *symbol = sh_symbol_find(heading->bare);
+  const bool in_radians = sh_table_unit(table, column).dimension == SH_ANGULAR_FREQUENCY;
+  const bool divided = heading->qualifiers & SH_OVER_TWO_PI;
+  if (symbol && symbol->angular ? in_radians != divided : !(in_radians && divided)) return SH_OK;
+  return sh_bad_input(error,
+                      "%s:%ld: the column \"%.60s\" could hold omega or omega / 2 pi; give "
+                      "its unit as rad/s, or name it %s",
+                      sh_table_path(table), sh_table_header_line(table),
+                      sh_table_name(table, column), key->name);
+}
+
+static ShStatus find_key(Search *search, const ShKey *key, Match match, ShError *error) {
+  const ShTable *table = search->table;
+  int found = -1;
+  if (is_error_key(key) || (match == BY_SYMBOL && is_settled(search, key->name))) return SH_OK;
+  for (int i = 0; i < sh_table_column_count(table); i++) {
+    const ShHeading *heading = sh_table_heading(table, i);
+    if (heading->sign != SH_SURELY_ERROR && match_key(table, i, heading->bare, key) == match &&
+        !is_used(search, i))
+      SH_TRY(offer(table, i, &found, error));
+  }
+  if (found < 0) return SH_OK;
+  add_entry(search, key, found, -1);
+  return check_angular(table, found, key, error);
+}
+
+static bool is_error_of_key(const ShTable *table, int candidate, const ShKey *key, int column) {
+  const ShHeading *heading = sh_table_heading(table, candidate);
+  if (column < 0)
+    return heading->sign == SH_SURELY_ERROR && match_key(table, candidate, heading->subject, key);
+  if (heading->sign == SH_SURELY_ERROR && !*heading->subject) return candidate == column + 1;
+  const ShHeading known = sh_heading_read(key->name);
+  const ShSymbol *symbol = sh_symbol_find(heading->subject);
+  return heading->sign != SH_NO_ERROR &&
+         (sh_names_agree(without_section(heading->subject), known.bare) ||
+          sh_names_agree(heading->subject, sh_table_heading(table, column)->bare) ||
+          (symbol && !symbol->angular && strcmp(symbol->key, key->name) == 0));
+}
+
+static ShStatus find_key_error(Search *search, const ShKey *key, ShError *error) {
+  const ShTable *table = search->table;
+  const ShKey *error_key = error_key_of(&search->keys, key);
+  int subject = search->lab->count - 1;
+  while (subject >= 0 && search->lab->entry[subject].key != key) subject--;
+  if (!error_key || (subject < 0 && is_settled(search, key->name))) return SH_OK;
+  const int column = subject < 0 ? -1 : search->lab->entry[subject].column;
+  int found = column >= 0 && sh_table_content(table, column)->with_error > 0 ? column : -1;
+  for (int i = 0; i < sh_table_column_count(table); i++)
+    if (is_error_of_key(table, i, key, column) && !is_used(search, i))
+      SH_TRY(offer(table, i, &found, error));
+  if (found >= 0) add_entry(search, error_key, found, subject);
+  return SH_OK;
+}
+
+/* ---- The other columns ---- */
+
+const char *sh_column_resembles(const ShTable *table, int column, int count,
+                                const char *const *known) {
+  const char *name = without_section(sh_table_name(table, column));
+  const char *bare = without_section(sh_table_heading(table, column)->bare);
+  const size_t word = strcspn(bare, " ");
+  for (int i = 0; i < count; i++) {
+    ShNearest whole = sh_nearest_start(name), part = sh_nearest_start(bare);
+    sh_nearest_offer(&whole, known[i], known[i]);
+    sh_nearest_offer(&part, known[i], known[i]);
+    const int slips = strlen(known[i]) > 4 ? (int)strlen(known[i]) / 4 : 0;
+    if (whole.distance <= slips || part.distance <= slips) return known[i];
+    const ShHeading heading = sh_heading_read(known[i]);
+    if (word >= 4 && word == strlen(heading.bare) && heading.unit.dimension != SH_NO_UNIT &&
+        strncasecmp(bare, known[i], word) == 0)
+      return known[i];
   }
   return NULL;
 }
 
-static ShStatus check_unused(const Search *search, const ShMeasurementsHeader *header,
-                             const ShReporter *reporter, ShError *error) {
+ShStatus sh_column_refuse_resemblance(const ShTable *table, int column, const char *known,
+                                      ShError *error) {
+  const ShUnit unit = sh_heading_read(known).unit;
+  const bool lacks_unit = *unit.name && sh_table_unit(table, column).dimension == SH_NO_UNIT;
+  return sh_bad_input(error,
+                      "%s:%ld: unknown column \"%.60s\"; did you mean %s?%s If not, give it "
+                      "a name less like that one",
+                      sh_table_path(table), sh_table_header_line(table),
+                      sh_table_name(table, column), known,
+                      lacks_unit ? " It needs a unit, in its name or in brackets." : "");
+}
+
+/* A slip of the finger, a name without its unit, or one spin's atoms: ignoring any would give a
+ * wrong D. */
+static const char *probable_meaning(const Search *search, int column) {
+  const ShTable *table = search->table;
+  const ShHeading *heading = sh_table_heading(table, column);
+  const ShSymbol *symbol = sh_symbol_find(heading->bare);
+  const bool one_spin = sh_name_is_among(heading->bare, "N up|N down|atoms up|atoms down|N↑|N↓");
+  const char *absent[SH_LAB_COLUMNS_MAX];
+  int count = 0;
+  for (int i = 0; i < search->keys.count; i++) {
+    const ShKey *key = search->keys.key[i];
+    if (is_settled(search, key->name) || is_error_key(key)) continue;
+    if (one_spin && strcmp(key->name, "atoms") == 0) return "atoms, or \"atoms (per spin)\"";
+    /* Without a unit, a and wx are more often other things. */
+    if (symbol && strcmp(symbol->key, key->name) == 0 &&
+        !sh_name_is_among(heading->bare, "a|wx|wy") &&
+        sh_table_unit(table, column).dimension == SH_NO_UNIT)
+      return key->name;
+    absent[count++] = key->name;
+  }
+  return heading->sign == SH_SURELY_ERROR ? NULL
+                                          : sh_column_resembles(table, column, count, absent);
+}
+
+static ShStatus check_unused(const Search *search, const ShReporter *reporter, ShError *error) {
   const ShTable *table = search->table;
   char list[SH_MESSAGE_MAX / 4] = "";
   size_t length = 0;
   for (int column = 0; column < sh_table_column_count(table); column++) {
     const char *name = sh_table_name(table, column);
-    if (is_used(table, header, column)) continue;
-    const char *meant = probable_meaning(search, header, column);
-    if (meant)
-      return sh_bad_input(error,
-                          "%s:%ld: unknown column \"%.60s\"; did you mean %s? If not, give it a "
-                          "name less like that one",
-                          search->path, sh_table_header_line(table), name, meant);
+    if (!*name || is_used(search, column)) continue;
+    const char *meant = probable_meaning(search, column);
+    if (meant) return sh_column_refuse_resemblance(table, column, meant, error);
     if (length < sizeof list)
       length +=
           (size_t)snprintf(list + length, sizeof list - length, "%s%.40s", *list ? ", " : "", name);
   }
-  if (*list && header->value >= 0)
+  if (*list)
     sh_warn(reporter, "%s:%ld: these columns are not lab keys, and are not used: %s%s",
-            search->path, sh_table_header_line(table), list, length < sizeof list ? "" : "...");
+            sh_table_path(table), sh_table_header_line(table), list,
+            length < sizeof list ? "" : "...");
   return SH_OK;
 }
 
-ShStatus sh_measurements_header(const char *path, const ShTable *table, const ShReporter *reporter,
-                                ShMeasurementsHeader *header, ShError *error) {
-  Search search = {path, table};
-  *header = (ShMeasurementsHeader){0};
-  SH_TRY(find_columns(&search, header, error));
-  SH_TRY(check_unused(&search, header, reporter, error));
-  if (header->value < 0)
-    return sh_bad_input(error, "%s:%ld: a header must name a column decay_ms or rate_per_s", path,
-                        sh_table_header_line(table));
-  if (header->error >= 0 && strchr(sh_table_name(table, header->error), '%'))
-    return sh_bad_input(error, "%s:%ld: give the error in %s, not in per cent", path,
-                        sh_table_header_line(table), header->is_time ? "ms" : "1/s");
-  return SH_OK;
+ShStatus sh_lab_columns_find(const ShTable *table, int own_count, const ShWanted *own,
+                             const ShReporter *reporter, ShLabColumns *lab, ShError *error) {
+  Search search = {table, own_count, own, list_lab_keys(), lab};
+  const LabKeys *keys = &search.keys;
+  lab->count = 0;
+  for (int i = 0; i < keys->count; i++) SH_TRY(find_key(&search, keys->key[i], BY_NAME, error));
+  for (int i = 0; i < keys->count; i++) SH_TRY(find_key(&search, keys->key[i], BY_SYMBOL, error));
+  for (int i = 0; i < keys->count; i++) SH_TRY(find_key_error(&search, keys->key[i], error));
+  return check_unused(&search, reporter, error);
 }

@@ -1,23 +1,39 @@
-/* What the columns of a table of measurements mean. */
+/* What the columns of a table of measurements mean. Columns are counted from 0. */
 #ifndef SH_INFER_MEASUREMENTS_HEADER_H
 #define SH_INFER_MEASUREMENTS_HEADER_H
 
 #include "config/keys.h"
 #include "infer/measurements.h"
-#include "text/table.h"
 
-/* Columns are counted from 0. */
 typedef struct {
-  int value;
-  bool is_time; /* decay_ms, and not rate_per_s */
-  int error;    /* -1 if there is none */
-  int key_count;
-  const ShKey *keys[SH_LAB_COLUMNS_MAX];
-  int key_columns[SH_LAB_COLUMNS_MAX];
-} ShMeasurementsHeader;
+  const ShKey *key;
+  int column;
+  int subject; /* for a KEY_error, the entry of KEY if the table has it; else -1 */
+  ShUnit unit; /* the key's */
+} ShLabColumn;
 
-/* Refuses a name that is nearly one of ours, and says which other columns go unused. */
-ShStatus sh_measurements_header(const char *path, const ShTable *table, const ShReporter *reporter,
-                                ShMeasurementsHeader *header, ShError *error);
+typedef struct {
+  int count;
+  ShLabColumn entry[SH_LAB_COLUMNS_MAX];
+} ShLabColumns;
+
+/* Finds the lab keys among the columns that are not the caller's `own`. Refuses a name that is
+ * nearly a key's, and says which other columns go unused. */
+ShStatus sh_lab_columns_find(const ShTable *table, int own_count, const ShWanted *own,
+                             const ShReporter *reporter, ShLabColumns *lab, ShError *error);
+
+/* The column with the errors of the measured `column`, or -1: its own cells, one named for it or
+ * for one of `other_names` (separated by |), or a plain "error" that can be no other column's. */
+ShStatus sh_measured_error_find(const ShTable *table, int column, const char *other_names,
+                                int *error_column, ShError *error);
+
+/* The name among `known` that the name of `column` is probably a slip for, or NULL. */
+const char *sh_column_resembles(const ShTable *table, int column, int count,
+                                const char *const *known);
+ShStatus sh_column_refuse_resemblance(const ShTable *table, int column, const char *known,
+                                      ShError *error);
+
+/* Refuses two columns for one quantity. */
+ShStatus sh_columns_refuse_twins(const ShTable *table, int one, int other, ShError *error);
 
 #endif

@@ -33,7 +33,7 @@ void sh_decimal_gather_evidence(Selection *selection) {
  * for thousands only where the table has shown that it groups them. Semicolons come from countries
  * that group with points. */
 static char settle_mark(const Selection *selection, const Choice *choice, char shown) {
-  if (selection->table->decimal) return selection->table->decimal;
+  if (selection->table->declared.decimal) return selection->table->declared.decimal;
   const Evidence own = choice->evidence;
   const Evidence evidence = own.point || own.comma ? own : selection->evidence;
   if (!evidence.comma && !evidence.point && selection->table->rows.separator == ';') return '\0';
@@ -56,14 +56,18 @@ ShStatus sh_decimal_settle(Selection *selection, const Choice *choice, const ShR
                            ShCell *cell, ShError *error) {
   const ShTable *table = selection->table;
   if (!cell->ambiguous) {
-    if (!table->decimal || !cell->mark || cell->mark == table->decimal) return SH_OK;
+    if (!table->declared.decimal || !cell->mark || cell->mark == table->declared.decimal)
+      return SH_OK;
     return sh_bad_input(error, "%s:%d: \"%.40s\" in column %s contradicts the decimal mark '%c'",
                         table->path, row->line, sh_rows_cell(&table->rows, row, choice->index),
-                        choice->name, table->decimal);
+                        choice->name, table->declared.decimal);
   }
   const char mark = settle_mark(selection, choice, cell->mark);
   const double thousands = round(1000 * cell->value);
-  if (mark && mark != cell->mark) cell->value = thousands;
+  if (mark && mark != cell->mark) {
+    cell->value = thousands;
+    if (cell->concise) cell->error *= 1000;
+  }
   if (mark) return SH_OK;
   const char *text = sh_rows_cell(&table->rows, row, choice->index);
   if (!looks_formatted(selection, choice, cell->mark))

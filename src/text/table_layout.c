@@ -1,13 +1,7 @@
-/* Which separator a table uses, where its header is, and where its data start. */
+/* Which separator a table uses, and where its data lie among titles, settings and prose. */
 #include "text/table_parts.h"
-#include <strings.h>
 
-enum { SAMPLE_ROWS = 2000, COUNT_CAP = 63 };
-
-typedef struct {
-  int numbers, words;
-  bool glued; /* a cell is several numbers, so the separator is probably another */
-} Census;
+enum { COUNT_CAP = 63, TABLES_MAX = 8 };
 
 static bool is_glued(const char *cell, ShCell read, char separator) {
   if (read.kind == SH_CELL_NUMBER) return read.grouped && separator == ' ';
@@ -15,168 +9,183 @@ static bool is_glued(const char *cell, ShCell read, char separator) {
          !cell[strspn(cell, "0123456789+-.eEdD,;| \t")];
 }
 
-static Census take_census(const ShRows *rows, const ShRow *row) {
-  Census census = {0};
+static bool is_value(ShCellKind kind) {
+  return kind == SH_CELL_NUMBER || kind == SH_CELL_MOMENT;
+}
+
+static bool is_word(ShCellKind kind) {
+  return kind == SH_CELL_WORD || kind == SH_CELL_GARBLED;
+}
+
+ShCensus sh_row_census(const ShRows *rows, const ShRow *row) {
+  ShCensus census = {0};
+  int moments = 0;
   const char *cell = rows->pool + row->start;
   for (int i = 0; i < row->filled; i++, cell = sh_cell_next(cell)) {
     const ShCell read = sh_cell_read(cell);
-    census.numbers += read.kind == SH_CELL_NUMBER;
-    census.words += read.kind == SH_CELL_WORD || read.kind == SH_CELL_GARBLED;
+    census.numbers += is_value(read.kind);
+    census.words += is_word(read.kind);
+    moments += read.kind == SH_CELL_MOMENT;
     census.glued = census.glued || is_glued(cell, read, rows->separator);
+    census.setting = census.setting || (is_word(read.kind) && strchr(":=", cell[strlen(cell) - 1]));
   }
+  census.setting = census.setting || (moments > 0 && moments == census.numbers);
   return census;
 }
 
-static int count_numbers(const ShRows *rows, size_t index) {
-  const int numbers = rows->row[index].comment ? 0 : take_census(rows, &rows->row[index]).numbers;
-  return numbers < COUNT_CAP ? numbers : COUNT_CAP;
+bool sh_row_contradicts(const ShRows *rows, const ShRow *row, const ShRow *model) {
+  const char *cell = rows->pool + row->start, *usual = rows->pool + model->start;
+  if (!*usual && is_word(sh_cell_read(cell).kind)) return true;
+  for (int i = 0; i < row->filled && i < model->filled; i++) {
+    if (is_word(sh_cell_read(cell).kind) && is_value(sh_cell_read(usual).kind)) return true;
+    cell = sh_cell_next(cell);
+    usual = sh_cell_next(usual);
+  }
+  return false;
 }
 
-static size_t sample_end(const ShRows *rows) {
-  size_t end = 0;
-  for (int taken = 0; end < rows->count && taken < SAMPLE_ROWS; end++)
-    taken += !rows->row[end].comment;
-  return end;
+/* Rows in sequence with as many cells and as many numbers. */
+typedef struct {
+  size_t last, length;
+  int numbers, filled;
+  double votes;
+} Run;
+
+/* The data are the rows that win a vote. A row counts for more the more numbers it has, and the
+ * fewer words, so that a few full rows outvote a long preamble of "name, value" lines. */
+static double row_votes(ShCensus census) {
+  const double numbers = census.numbers < COUNT_CAP ? census.numbers : COUNT_CAP;
+  const double purity = (double)census.numbers / (census.numbers + census.words);
+  return numbers * numbers * numbers * purity * purity * (census.setting ? 0.01 : 1);
 }
 
-/* How many numbers a row of data holds. Full rows weigh more, so that a few of them outvote a long
- * preamble of "name, value" lines. */
-static int typical_numbers(const ShRows *rows, size_t end) {
+/* A row that is unlike both its neighbours counts for little. */
+static void close_run(Run run, double votes[COUNT_CAP + 1], Run best[COUNT_CAP + 1]) {
+  const int kind = run.numbers < COUNT_CAP ? run.numbers : COUNT_CAP;
+  if (run.length == 1) run.votes /= 4;
+  votes[kind] += run.votes;
+  if (run.votes > best[kind].votes) best[kind] = run;
+}
+
+/* The strongest run of the kind that wins. The last run counts fourfold: settings come first. */
+static Run elect_run(const ShRows *rows) {
   double votes[COUNT_CAP + 1] = {0};
-  int typical = 0;
-  for (size_t i = 0; i < end; i++) {
-    const int numbers = count_numbers(rows, i);
-    votes[numbers] += numbers * numbers * numbers;
-    if (votes[numbers] > votes[typical]) typical = numbers;
-  }
-  return typical;
-}
-
-/* The width of most typical rows, by Boyer and Moore's majority vote. */
-static int typical_width(const ShRows *rows, size_t end, int typical) {
-  int width = 0, lead = 0;
-  for (size_t i = 0; i < end; i++) {
-    if (count_numbers(rows, i) != typical) continue;
-    if (lead == 0) width = rows->row[i].filled;
-    lead += rows->row[i].filled == width ? 1 : -1;
-  }
-  return width;
-}
-
-static bool is_text_row(const ShRows *rows, const ShRow *row, int typical) {
-  const Census census = take_census(rows, row);
-  return census.words > 0 && 4 * census.numbers <= row->filled && 2 * census.numbers < typical;
-}
-
-/* A real header may name columns that the rows leave empty. Among blanks or in a comment, only an
- * exact fit tells it from a title. */
-static bool fits_as_header(const ShRows *rows, const ShRow *row, int width) {
-  if (rows->separator == ' ' || row->comment) return row->filled == width;
-  return row->cells >= width && (row->filled > 1 || width <= 2);
-}
-
-static bool is_unit(const char *cell) {
-  static const char *const UNITS[] = {"s",    "ms",   "us", "µs", "μs", "sec",  "Hz",
-                                      "kHz",  "1/s",  "nK", "um", "µm", "μm",   "mm",
-                                      "a.u.", "arb.", "px", "-",  "%",  "unit", "units"};
-  if (*cell == '(' || *cell == '[' || strncmp(cell, "--", 2) == 0 || *cell == '=') return true;
-  for (int i = 0; i < SH_COUNT(UNITS); i++)
-    if (strcasecmp(cell, UNITS[i]) == 0) return true;
-  return false;
-}
-
-static bool has_unit(const ShRows *rows, const ShRow *row) {
-  const char *cell = rows->pool + row->start;
-  for (int i = 0; i < row->filled; i++, cell = sh_cell_next(cell))
-    if (is_unit(cell)) return true;
-  return false;
-}
-
-static void collect_headers(const ShRows *rows, size_t below, int typical, bool comments,
-                            ShLayout *layout) {
-  for (size_t i = below; i-- > 0 && layout->header_count < SH_TABLE_HEADERS_MAX;) {
+  Run best[COUNT_CAP + 1] = {0}, run = {0};
+  size_t sampled = 0;
+  for (size_t i = 0; i < rows->count; i++) {
     const ShRow *row = &rows->row[i];
-    if (row->comment != comments) continue;
-    if (is_text_row(rows, row, typical) && fits_as_header(rows, row, layout->width))
-      layout->header[layout->header_count++] = i;
+    if (row->comment) continue;
+    if (sh_sample_is_full(sampled++, row->start - rows->row->start)) break;
+    const ShCensus census = sh_row_census(rows, row);
+    if (census.numbers == 0) continue;
+    if (census.numbers != run.numbers || row->filled != run.filled) {
+      close_run(run, votes, best);
+      run = (Run){.numbers = census.numbers, .filled = row->filled};
+    }
+    run.last = i;
+    run.length++;
+    run.votes += row_votes(census);
   }
+  if (run.length > 1) run.votes *= 4;
+  close_run(run, votes, best);
+  int winner = 0;
+  for (int kind = 1; kind <= COUNT_CAP; kind++)
+    if (votes[kind] > votes[winner]) winner = kind;
+  return best[winner];
 }
 
-static void adopt_headers(const ShRows *rows, ShLayout *layout) {
-  const size_t lowest = layout->header[0];
-  layout->first = lowest + 1;
-  if (layout->header_count > 1 && has_unit(rows, &rows->row[lowest])) {
-    layout->header[0] = layout->header[1];
-    layout->header[1] = lowest;
-  }
-  const int names = rows->row[layout->header[0]].filled;
-  if (names > layout->width) layout->width = names;
+static size_t first_full_row(const ShRows *rows, Run run) {
+  const ShRow *model = &rows->row[run.last];
+  for (const ShRow *row = rows->row; row < model; row++)
+    if (!row->comment && row->filled == run.filled &&
+        sh_row_census(rows, row).numbers >= run.numbers && !sh_row_contradicts(rows, row, model))
+      return (size_t)(row - rows->row);
+  return run.last;
 }
 
-/* Without a header the data start at the first row that could be data, even a damaged one. */
-static void start_without_header(const ShRows *rows, size_t full, int typical, ShLayout *layout) {
-  size_t first = full;
-  while (first > 0 && rows->row[first - 1].cells >= layout->width &&
-         count_numbers(rows, first - 1) > 0)
-    first--;
-  layout->first = first;
-  const ShRow *above = first > 0 ? &rows->row[first - 1] : NULL;
-  if (above && !above->comment && above->filled > 1 && above->line + 1 == rows->row[first].line &&
-      is_text_row(rows, above, typical))
-    layout->misfit = above;
+static bool is_bare_row(const ShRows *rows, const ShRow *row) {
+  return !row->comment && row->filled > 1 && sh_row_census(rows, row).numbers == row->filled;
 }
 
 /* The first row above `below` that is several numbers and nothing else, or `below`. */
 static size_t first_bare_row(const ShRows *rows, size_t below) {
   size_t i = 0;
-  while (i < below && (rows->row[i].filled < 2 || count_numbers(rows, i) < rows->row[i].filled))
-    i++;
+  while (i < below && !is_bare_row(rows, &rows->row[i])) i++;
   return i;
 }
 
-/* In a short table one row with too many cells outvotes the others, but not under their header. */
-static void try_narrower_rows(const ShRows *rows, size_t full, ShLayout *layout) {
-  const size_t bare = first_bare_row(rows, full);
-  if (bare == full) return;
-  ShLayout narrow = {.width = rows->row[bare].filled};
-  collect_headers(rows, bare, narrow.width, false, &narrow);
-  if (narrow.header_count > 0) *layout = narrow;
+static bool shares_a_name(const ShRows *rows, const ShRow *row, const ShRow *names) {
+  const char *cell = rows->pool + row->start;
+  for (int i = 0; i < row->filled && i < COUNT_CAP; i++, cell = sh_cell_next(cell)) {
+    const char *name = rows->pool + names->start;
+    for (int k = 0; k < names->filled && k < COUNT_CAP; k++, name = sh_cell_next(name))
+      if (sh_names_agree(cell, name)) return true;
+  }
+  return false;
 }
 
-bool sh_layout_find(const ShRows *rows, ShLayout *layout) {
-  const size_t end = sample_end(rows);
-  const int typical = typical_numbers(rows, end);
-  *layout = (ShLayout){0};
-  if (typical == 0) return false;
-  layout->width = typical_width(rows, end, typical);
-  size_t full = 0;
-  while (count_numbers(rows, full) < typical || rows->row[full].filled < layout->width) full++;
-  collect_headers(rows, full, typical, false, layout);
-  if (layout->header_count == 0) try_narrower_rows(rows, full, layout);
-  if (layout->header_count == 0) {
-    start_without_header(rows, full, typical, layout);
-    if (!layout->misfit) collect_headers(rows, layout->first, typical, true, layout);
+/* Another table starts with other names, after a gap or after a few stray numbers. Between blanks a
+ * remark in the data looks the same, unless it names a time. */
+static bool starts_table(const ShRows *rows, const ShLayout *layout, size_t index) {
+  const ShRow *row = &rows->row[index];
+  const bool gap = row[-1].comment || row[-1].line + 1 < row->line || row[-1].filled == 1;
+  if (!gap && (layout->header_count > 0 || index > layout->first + 3)) return false;
+  if (row->comment || row->filled < 2 || sh_row_census(rows, row).words < row->filled) return false;
+  if (row[1].filled != row->filled || sh_row_census(rows, row + 1).numbers == 0) return false;
+  if (layout->header_count > 0 && shares_a_name(rows, row, &rows->row[layout->header[0]]))
+    return false;
+  const ShHeading first = sh_heading_read(rows->pool + row->start);
+  return rows->separator != ' ' || sh_heading_is_time(&first);
+}
+
+static bool find_first_table(const ShRows *rows, char header, ShLayout *layout) {
+  const Run run = elect_run(rows);
+  *layout = (ShLayout){.width = run.filled};
+  if (run.length == 0) return false;
+  const size_t full = first_full_row(rows, run), bare = first_bare_row(rows, full);
+  sh_header_find(rows, full, header, layout);
+  if (layout->header_count == 0 && bare < full) {
+    /* In a short table, rows with too many cells outvote the others, but not under their header. */
+    ShLayout narrow = {.width = rows->row[bare].filled};
+    sh_header_find(rows, bare, header, &narrow);
+    if (narrow.header_count > 0 && !rows->row[narrow.header[0]].comment) *layout = narrow;
   }
-  if (layout->header_count > 0) adopt_headers(rows, layout);
-  const size_t bare = first_bare_row(rows, layout->first);
-  if (bare < layout->first) layout->skipped = &rows->row[bare];
+  layout->end = full + 1;
+  while (layout->end + 1 < rows->count && !starts_table(rows, layout, layout->end)) layout->end++;
+  if (layout->end + 1 == rows->count) layout->end++;
   return true;
 }
 
-/* The first word of a line such as "atoms: 2e5". */
-static bool is_setting(const char *cell) {
-  return *cell && strchr(":=", cell[strlen(cell) - 1]);
+/* Of several tables in one file, the longest is taken. */
+bool sh_layout_find(const ShRows *rows, char header, ShLayout *layout) {
+  if (!find_first_table(rows, header, layout)) return false;
+  size_t from = layout->end;
+  for (int tables = 1; tables < TABLES_MAX && from < rows->count; tables++) {
+    ShRows rest = *rows;
+    ShLayout next;
+    rest.row += from;
+    rest.count -= from;
+    if (!find_first_table(&rest, header, &next)) break;
+    next.first += from;
+    for (int i = 0; i < next.header_count; i++) next.header[i] += from;
+    from = next.end += from;
+    if (next.end - next.first > layout->end - layout->first) *layout = next;
+  }
+  const size_t above = layout->header_count > 0 ? layout->header[0] : layout->first;
+  const size_t bare = first_bare_row(rows, above);
+  if (bare < above) layout->skipped = &rows->row[bare];
+  return true;
 }
 
 /* The rows that this split explains, counted fourfold if a header of that width agrees. */
 static double score_split(const ShRows *rows) {
   ShLayout layout;
-  if (!sh_layout_find(rows, &layout)) return 0;
+  if (!sh_layout_find(rows, 0, &layout)) return 0;
   double score = 0;
-  for (size_t i = layout.first; i < rows->count; i++) {
+  for (size_t i = layout.first; i < layout.end; i++) {
     const ShRow *row = &rows->row[i];
-    const Census census = take_census(rows, row);
-    if (row->comment || census.numbers == 0 || is_setting(rows->pool + row->start)) continue;
+    const ShCensus census = sh_row_census(rows, row);
+    if (row->comment || census.numbers == 0 || census.setting) continue;
     const bool fits =
         rows->separator == ' ' ? row->filled == layout.width : row->filled <= layout.width;
     score += fits && !census.glued ? 1 : 0.1;
@@ -197,7 +206,7 @@ char sh_layout_guess_separator(const char *text) {
   for (int i = 0; i < SH_COUNT(CANDIDATES); i++) {
     ShRows rows;
     ShError ignored; /* the split of the whole file will meet it again */
-    (void)sh_rows_split("", text, CANDIDATES[i], SAMPLE_ROWS, &rows, &ignored);
+    (void)sh_rows_split("", text, CANDIDATES[i], true, &rows, &ignored);
     const double score = score_split(&rows);
     sh_rows_release(&rows);
     if (score > best_score) best = CANDIDATES[i], best_score = score;

@@ -1,4 +1,4 @@
-/* Finding a column by its name. */
+/* Finding a column by its name, and the column of its errors. */
 #include "text/table_parts.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -6,7 +6,7 @@
 #include <strings.h>
 
 /* From the best match to none: "T" and "t" may both be there, and must stay apart. */
-typedef enum { EXACT, ANY_CASE, ANY_SPACING, WITHOUT_UNIT, NO_MATCH } Match;
+typedef enum { EXACT, ANY_CASE, ANY_SPACING, WITHOUT_UNIT, END_OF_PATH, NO_MATCH } Match;
 
 /* The hyphen in BZ-1 is a sign, and the one in decay-ms is spacing. */
 static const char *skip_spacing(const char *at) {
@@ -14,10 +14,23 @@ static const char *skip_spacing(const char *at) {
   return at;
 }
 
+/* An array in a group or a structure, such as /scan/time, is also known by its own name. */
+static bool ends_path(const char *name, const char *wanted) {
+  wanted += *wanted == '/';
+  const size_t length = strlen(wanted);
+  if (*name != '/' || strlen(name) <= length) return false;
+  name += strlen(name) - length - 1;
+  if (*name++ != '/') return false;
+  for (; *name; name++, wanted++)
+    if (*name != *wanted && (*name != '/' || *wanted != '.')) return false;
+  return true;
+}
+
 static Match match_name(const char *name, const char *wanted) {
   if (!*name || !*skip_spacing(wanted)) return NO_MATCH;
   if (strcmp(name, wanted) == 0) return EXACT;
   if (strcasecmp(name, wanted) == 0) return ANY_CASE;
+  if (ends_path(name, wanted)) return END_OF_PATH;
   for (wanted = skip_spacing(wanted); *wanted; wanted = skip_spacing(wanted + 1)) {
     name = skip_spacing(name);
     if (tolower((unsigned char)*name++) != tolower((unsigned char)*wanted)) return NO_MATCH;
@@ -47,33 +60,35 @@ static Found best_match(const ShTable *table, const char *wanted) {
       const int column = next_match(table, header, wanted, match, 0);
       if (column >= 0) return (Found){column, header, match};
     }
-  return (Found){-1, 0, NO_MATCH};
+  const bool timed = table->time_base.column >= 0 && sh_name_is_among(wanted, "time|t");
+  return (Found){timed ? table->time_base.column : -1, 0, NO_MATCH};
 }
 
 int sh_table_find(const ShTable *table, const char *name) {
   return best_match(table, name).column;
 }
 
-static const ShRow *first_difference(const ShTable *table, int one, int other) {
+long sh_table_first_difference(const ShTable *table, int one, int other) {
   const ShRows *rows = &table->rows;
   for (const ShRow *row = rows->row + table->layout.first; row < rows->row + rows->count; row++)
     if (!row->comment && strcmp(sh_rows_cell(rows, row, one), sh_rows_cell(rows, row, other)) != 0)
-      return row;
-  return NULL;
+      return row->line;
+  return 0;
 }
 
 /* A repeated name is harmless if the columns are copies. */
 static ShStatus check_repeats(const ShTable *table, const char *name, Found found, ShError *error) {
+  if (found.match == NO_MATCH) return SH_OK;
   for (int twin = found.column;;) {
     twin = next_match(table, found.header, name, found.match, twin + 1);
     if (twin < 0) return SH_OK;
-    const ShRow *row = first_difference(table, found.column, twin);
-    if (row)
+    const long line = sh_table_first_difference(table, found.column, twin);
+    if (line)
       return sh_bad_input(error,
-                          "%s:%d: columns %d and %d are both named \"%s\" and differ on line %d; "
+                          "%s:%d: columns %d and %d are both named \"%s\" and differ on line %ld; "
                           "rename one, or choose it by its number",
                           table->path, table->rows.row[table->layout.header[found.header]].line,
-                          found.column + 1, twin + 1, name, row->line);
+                          found.column + 1, twin + 1, name, line);
   }
 }
 
@@ -92,15 +107,74 @@ static ShStatus refuse_name(const ShTable *table, const char *name, ShError *err
                       used < sizeof list ? "" : "...");
 }
 
-ShStatus sh_table_locate(const ShTable *table, const char *name, int *column, ShError *error) {
+/* The column at the position that "2" or "#2" gives, or -1. */
+static int read_position(const ShTable *table, const char *name) {
   char *end;
-  const long position = strtol(name, &end, 10);
-  if (!*end && position >= 1 && position <= table->layout.width) {
-    *column = (int)position - 1;
-    return SH_OK;
-  }
+  const long position = strtol(name + (*name == '#'), &end, 10);
+  return !*end && position >= 1 && position <= table->columns ? (int)position - 1 : -1;
+}
+
+/* The only column whose bare name this is, as "width" is that of width_um, or -1. */
+static int find_bare(const ShTable *table, const char *name) {
+  int found = -1, count = 0;
+  for (int i = 0; i < table->columns; i++)
+    if (sh_names_agree(table->headings[i].bare, name)) found = i, count++;
+  return count == 1 ? found : -1;
+}
+
+static ShStatus locate(const ShTable *table, const char *name, bool by_position, int *column,
+                       ShError *error) {
   const Found found = best_match(table, name);
-  *column = found.column;
-  if (found.column < 0) return refuse_name(table, name, error);
+  *column = read_position(table, name);
+  if (*column >= 0 && (by_position || found.column < 0)) return SH_OK;
+  *column = found.column >= 0 ? found.column : find_bare(table, name);
+  if (*column < 0) return refuse_name(table, name, error);
   return check_repeats(table, name, found, error);
+}
+
+ShStatus sh_table_locate(const ShTable *table, const char *name, int *column, ShError *error) {
+  return locate(table, name, false, column, error);
+}
+
+/* A number that is both a name and a position is a name, unless the user is plainly counting: by
+ * starting from 1, or with another number that is no name. */
+ShStatus sh_table_locate_all(const ShTable *table, int count, const char *const *names,
+                             const ShReporter *reporter, int *columns, ShError *error) {
+  bool counting = false;
+  for (int i = 0; i < count; i++) {
+    const int position = names[i] && *names[i] != '#' ? read_position(table, names[i]) : -1;
+    if (position >= 0) counting = counting || !sh_table_has(table, names[i]) || i + position == 0;
+  }
+  for (int i = 0; i < count; i++) {
+    if (!names[i]) continue;
+    SH_TRY(locate(table, names[i], counting, &columns[i], error));
+    const int position = read_position(table, names[i]), named = sh_table_find(table, names[i]);
+    if (position >= 0 && named >= 0 && position != named)
+      sh_note(reporter, "%s: %s is taken as %s, so column %d; '#%d' would be column %d",
+              table->path, names[i], counting ? "a position" : "a name", columns[i] + 1,
+              (counting ? named : position) + 1, (counting ? named : position) + 1);
+  }
+  return SH_OK;
+}
+
+static bool is_error_of(const ShTable *table, int column, int other) {
+  const ShHeading *heading = &table->headings[column];
+  return heading->sign != SH_NO_ERROR && column != other &&
+         sh_names_agree(heading->subject, table->headings[other].bare);
+}
+
+int sh_table_error_subject(const ShTable *table, int column) {
+  for (int other = 0; other < table->columns; other++)
+    if (is_error_of(table, column, other)) return other;
+  return -1;
+}
+
+int sh_table_error_column(const ShTable *table, int column) {
+  if (table->contents[column].with_error > 0) return column;
+  int found = -1, count = 0;
+  for (int other = 0; other < table->columns; other++)
+    if (is_error_of(table, other, column) && !table->headings[other].may_be_width &&
+        sh_table_has_numbers(table, other))
+      found = other, count++;
+  return count == 1 ? found : -1;
 }

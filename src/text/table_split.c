@@ -1,6 +1,7 @@
 /* Text to rows of cells. Quotes follow RFC 4180, and one that does not is an ordinary letter. */
 #include "text/table_parts.h"
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -13,6 +14,7 @@ typedef struct {
   const char *at, *end; /* what is left of the line */
   int line;
   ShRow open;      /* the row being read */
+  int filled;      /* its cells, without the empty ones at its end */
   size_t previous; /* where its last cell starts in the pool */
 } Splitter;
 
@@ -59,15 +61,51 @@ static const char *before_remark(const char *line, const char *end, char separat
 static bool reserve_pool(Splitter *splitter, size_t more) {
   ShRows *rows = splitter->rows;
   if (rows->pool_size + more <= splitter->pool_capacity) return true;
-  splitter->pool_capacity = (rows->pool_size + more) / 2 * 3 + 64;
+  splitter->pool_capacity = 2 * rows->pool_size + more;
   char *grown = realloc(rows->pool, splitter->pool_capacity);
   if (grown) rows->pool = grown;
   return grown != NULL;
 }
 
-/* Between blanks, the unit in "time (ms)" belongs to the name before it. */
+static bool is_plus_minus(const char *word) {
+  return strcmp(word, "±") == 0 || strcmp(word, "+-") == 0 || strcmp(word, "+/-") == 0;
+}
+
+static bool has_open_bracket(const char *cell) {
+  const char *open = strrchr(cell, '(') ? strrchr(cell, '(') : strrchr(cell, '[');
+  return open && !strpbrk(open, ")]");
+}
+
+/* "225 ms", "40.4 (4)", "2024-03-01 12:00" and "1:05 PM". */
+static bool completes_value(const char *previous, const char *word) {
+  if (isdigit((unsigned char)*word) && !strchr(word, ':')) return false;
+  char both[64];
+  if (snprintf(both, sizeof both, "%s %s", previous, word) >= (int)sizeof both) return false;
+  const ShCell cell = sh_cell_read(both);
+  return cell.kind == SH_CELL_MOMENT || (cell.kind == SH_CELL_NUMBER && !cell.grouped);
+}
+
+/* Between blanks some words belong to the cell before them: the unit in "time (ms)", the rest of
+ * "N (per spin)", and the error in "40.4 +- 0.4". */
 static bool continues(const char *previous, const char *word) {
-  return (*word == '(' || *word == '[') && isalpha((unsigned char)previous[strlen(previous) - 1]);
+  const size_t length = strlen(previous);
+  if (length > SH_HEADING_MAX) return false;
+  const char *last = strrchr(previous, ' ') ? strrchr(previous, ' ') + 1 : previous;
+  if (isdigit((unsigned char)previous[length - 1]) && (*word == '-' || *word == '+') &&
+      isdigit((unsigned char)word[1]))
+    return false;
+  if (isdigit((unsigned char)previous[*previous == '-' || *previous == '+']))
+    return is_plus_minus(word) || is_plus_minus(last) || completes_value(previous, word);
+  return *word == '(' || *word == '['
+             ? !strchr(")]", previous[length - 1])
+             : has_open_bracket(previous) ||
+                   (strcasecmp(previous, "date") == 0 && strcasecmp(word, "time") == 0);
+}
+
+/* The word that introduces the names, as in NIST's "Data: y x", is not one of them. */
+static bool is_label(const Splitter *splitter, const char *word) {
+  return splitter->rows->separator == ' ' && splitter->open.cells == 0 &&
+         sh_name_is_among(word, "data:|columns:|fields:|variables:|names:");
 }
 
 /* Returns false when out of memory. */
@@ -80,6 +118,7 @@ static bool add_cell(Splitter *splitter, const char *text, const char *end, bool
   char *cell = rows->pool + rows->pool_size, *out = cell;
   for (; text < end; text += quoted && *text == '"' ? 2 : 1) *out++ = *text;
   *out = '\0';
+  if (is_label(splitter, cell)) return true;
   if (rows->separator == ' ' && splitter->open.cells > 0 &&
       continues(rows->pool + splitter->previous, cell)) {
     cell[-1] = ' ';
@@ -87,7 +126,7 @@ static bool add_cell(Splitter *splitter, const char *text, const char *end, bool
     splitter->previous = rows->pool_size;
     splitter->open.cells++;
   }
-  if (*cell) splitter->open.filled = splitter->open.cells;
+  if (*cell) splitter->filled = splitter->open.cells;
   rows->pool_size += (size_t)(out - cell) + 1;
   return true;
 }
@@ -128,19 +167,23 @@ static ShStatus read_cell(Splitter *splitter, ShError *error) {
   return sh_fail(error, "%s: out of memory", splitter->path);
 }
 
+ShStatus sh_refuse_row_count(const char *path, long line, ShError *error) {
+  return sh_bad_input(error, "%s:%ld: more than the limit of %d rows", path, line,
+                      SH_TABLE_ROWS_MAX);
+}
+
 static ShStatus close_row(Splitter *splitter, ShError *error) {
   ShRows *rows = splitter->rows;
-  const ShRow row = splitter->open;
-  if (row.filled == 0) {
+  ShRow row = splitter->open;
+  if (splitter->filled == 0) {
     rows->pool_size = row.start;
     return SH_OK;
   }
-  if (row.filled > SH_TABLE_COLUMNS_MAX)
+  if (splitter->filled > SH_TABLE_COLUMNS_MAX)
     return sh_bad_input(error, "%s:%d: more than the limit of %d columns", splitter->path, row.line,
                         SH_TABLE_COLUMNS_MAX);
-  if (rows->count == SH_TABLE_ROWS_MAX)
-    return sh_bad_input(error, "%s:%d: more than the limit of %d rows", splitter->path, row.line,
-                        SH_TABLE_ROWS_MAX);
+  if (rows->count == SH_TABLE_ROWS_MAX) return sh_refuse_row_count(splitter->path, row.line, error);
+  row.filled = (short)splitter->filled;
   if (rows->count == splitter->row_capacity) {
     splitter->row_capacity = rows->count / 2 * 3 + 64;
     ShRow *grown = realloc(rows->row, splitter->row_capacity * sizeof *grown);
@@ -159,8 +202,10 @@ static ShStatus read_row(Splitter *splitter, ShError *error) {
     return sh_bad_input(error, "%s:%d: the line is longer than the limit of %d bytes",
                         splitter->path, splitter->line, SH_TABLE_LINE_MAX);
   const char *comment = comment_text(splitter->at, separator);
-  splitter->open = (ShRow){
-      .start = splitter->rows->pool_size, .line = splitter->line, .comment = comment != NULL};
+  splitter->open = (ShRow){.start = (uint32_t)splitter->rows->pool_size,
+                           .line = splitter->line,
+                           .comment = comment != NULL};
+  splitter->filled = 0;
   if (comment) splitter->at = comment;
   splitter->end = before_remark(splitter->at, splitter->end, separator);
   for (;; splitter->at++) {
@@ -169,11 +214,15 @@ static ShStatus read_row(Splitter *splitter, ShError *error) {
   }
 }
 
-ShStatus sh_rows_split(const char *path, const char *text, char separator, size_t enough,
+ShStatus sh_rows_split(const char *path, const char *text, char separator, bool sample,
                        ShRows *rows, ShError *error) {
   *rows = (ShRows){.separator = separator};
   Splitter splitter = {.path = path, .rows = rows, .at = text, .line = 1};
-  for (; *splitter.at && splitter.data_rows < enough; splitter.line++) {
+  /* A cell's NUL takes the place of its separator, so the pool is as large as the text. */
+  if (!sample && !reserve_pool(&splitter, strlen(text) + 1))
+    return sh_fail(error, "%s: out of memory", path);
+  for (; *splitter.at; splitter.line++) {
+    if (sample && sh_sample_is_full(splitter.data_rows, rows->pool_size)) break;
     if (*splitter.at != '\n') SH_TRY(read_row(&splitter, error));
     splitter.at += strcspn(splitter.at, "\n");
     rows->unterminated = !*splitter.at;

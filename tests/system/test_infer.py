@@ -238,7 +238,7 @@ def test_the_plot_shows_each_d_beside_kinetic_theory(tmp_path, quick_rates):
 @pytest.mark.parametrize("text, keys, message", [
     ("t_over_tf,tau\n2,200\n", [], "m.csv:1: a header must name a column decay_ms or rate_per_s"),
     ("decay_ms,rate_per_s\n200,5\n", [], "give the same thing"),
-    ("T/T_F,decay_ms\n2,200\n", [], "did you mean t_over_tf?"),
+    ("t_over_ft,decay_ms\n2,200\n", [], "did you mean t_over_tf?"),
     ("temperature,decay_ms\n700,200\n", [], "did you mean temperature_nk?"),
     ("decay_ms,error\n200,5\n100,0\n", [], "m.csv:3: 0 cannot be the error"),
     ("atoms,decay_ms\n2e5,200\n-1,100\n", [], "m.csv:3: lab.atoms"),

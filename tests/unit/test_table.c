@@ -81,7 +81,7 @@ Test(table, what_is_ambiguous_is_refused_with_its_line) {
       {"t;y\n1;1,234\n2;5\n", "f.csv:2: \"1,234\" in column y could be 1.234 or 1234"},
       {"t;y\n0;1.200\n1;600\n", "f.csv:2: \"1.200\" in column y could be 1.2 or 1200"},
       {"t;y\n1;200,000\n2;150,000\n", "f.csv:2: \"200,000\" in column y could be 200 or"},
-      {"t,y\n0,8 +- 1\n1,4 +- 1\n", "f.csv:2: \"8 +- 1\" in column y is not a number"},
+      {"t,y\n0,8 +- 1%\n1,4 +- 1%\n", "f.csv:2: \"8 +- 1%\" in column y is not a number"},
       {"t,y\n0,5,1,25\n1,5,0,75\n", "f.csv:1: the header has 2 names but the rows have 4 cells"},
       {"t,y\n0,1\n1,0,5\n2,3\n", "f.csv:3: the row has 3 cells"},
       {"t,y,y\n0,1,1\n1,2,3\n",

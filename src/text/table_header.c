@@ -1,0 +1,218 @@
+/* The rows above the data that name its columns and give their units. */
+#include "text/table_parts.h"
+#include <ctype.h>
+#include <math.h>
+
+enum { STRAY_ROWS_MAX = 3 }; /* of words, between a header and its data */
+
+typedef struct {
+  const ShRows *rows;
+  size_t full; /* the first row that is as a row of data should be */
+  int numbers; /* in that row */
+  ShLayout *layout;
+} Search;
+
+bool sh_heading_is_time(const ShHeading *heading) {
+  return heading->sign != SH_SURELY_ERROR &&
+         (heading->unit.dimension == SH_TIME ||
+          sh_name_is_among(heading->bare, "t|time|times|hold|hold time|t hold|wait|wait time|delay|"
+                                          "timestamp|elapsed|elapsed time|evolution time|X_Value"));
+}
+
+/* A real header may name columns that the rows leave empty. Among blanks or in a comment, only an
+ * exact fit tells it from a title. */
+static bool fits(const Search *search, const ShRow *row) {
+  const int width = search->layout->width;
+  if (search->rows->separator == ' ' || row->comment) return row->filled == width;
+  return row->cells >= width && (row->filled > 1 || width <= 2);
+}
+
+static bool is_text_row(const Search *search, const ShRow *row) {
+  const ShCensus census = sh_row_census(search->rows, row);
+  if (census.setting && search->rows->separator == ' ') return false;
+  return census.words > 0 && 4 * census.numbers <= row->filled &&
+         2 * census.numbers < search->numbers;
+}
+
+/* Every cell is a unit or the like. Unless `strict`, it is enough that one can be nothing else. */
+static bool is_unit_row(const Search *search, const ShRow *row, bool strict) {
+  const ShRows *rows = search->rows;
+  if ((rows->separator == ' ' || row->comment) && row->filled != search->layout->width)
+    return false;
+  const ShCensus census = sh_row_census(rows, row);
+  int notes = 0;
+  bool sure = false;
+  const char *cell = rows->pool + row->start;
+  for (int i = 0; i < row->filled; i++, cell = sh_cell_next(cell)) {
+    const ShNoteSign sign = sh_heading_note_sign(cell);
+    notes += sign != SH_NOT_A_NOTE;
+    sure = sure || sign == SH_SURELY_NOTE;
+  }
+  if (census.words == 0 && !(sure && row < &rows->row[search->full])) return false;
+  return notes == row->filled || (sure && !strict);
+}
+
+/* Names may be numbers, as in "hold_ms,600,750", but "Points,1000" is a setting. */
+static bool has_numbers_for_names(const Search *search, const ShRow *row, bool units_follow) {
+  const ShRows *rows = search->rows;
+  const char *first = rows->pool + row->start;
+  if (!fits(search, row) || isdigit((unsigned char)*first) || sh_row_census(rows, row).setting)
+    return false;
+  if (!sh_row_contradicts(rows, row, &rows->row[search->full])) return false;
+  const ShHeading heading = sh_heading_read(first);
+  return row->filled > 2 || sh_heading_is_time(&heading) ||
+         (units_follow && !strchr(sh_rows_cell(rows, row, 1), '.'));
+}
+
+/* The nearest row above `below` that could hold the names, or NULL. */
+static const ShRow *lowest_header(const Search *search, size_t below, bool comments) {
+  const ShRows *rows = search->rows;
+  for (size_t i = below, strays = 0; i-- > 0 && strays <= STRAY_ROWS_MAX;) {
+    const ShRow *row = &rows->row[i];
+    if (row->comment != comments) continue;
+    if (fits(search, row) && (is_text_row(search, row) || is_unit_row(search, row, false)))
+      return row;
+    strays += !comments && sh_row_contradicts(rows, row, &rows->row[search->full]);
+  }
+  return NULL;
+}
+
+/* Names stand above their units, and a spreadsheet may put a row of comments below those. */
+static const ShRow *climb_to_names(const Search *search, const ShRow *lowest) {
+  const ShRow *names = lowest;
+  for (const ShRow *row = lowest; row > search->rows->row && lowest - row < 3; row--) {
+    const bool units = is_unit_row(search, row, row != lowest);
+    const ShRow *above = row - 1;
+    const bool named = (fits(search, above) && is_text_row(search, above)) ||
+                       (units && has_numbers_for_names(search, above, true));
+    if (!named && !is_unit_row(search, above, true)) break;
+    if (units && named) names = above;
+  }
+  return names;
+}
+
+static void adopt_header(const Search *search, const ShRow *lowest) {
+  const ShRow *top = search->rows->row, *names = climb_to_names(search, lowest);
+  ShLayout *layout = search->layout;
+  while (lowest + 1 < top + search->full && lowest - names < 3 &&
+         is_unit_row(search, lowest + 1, lowest[1].comment))
+    lowest++;
+  for (const ShRow *row = names; row <= lowest; row++)
+    layout->header[layout->header_count++] = (size_t)(row - top);
+  if (names > top && names[-1].comment == names->comment && fits(search, names - 1) &&
+      is_text_row(search, names - 1))
+    layout->header[layout->header_count++] = (size_t)(names - 1 - top);
+  layout->first = (size_t)(lowest + 1 - top);
+  if (names->filled > layout->width) layout->width = names->filled;
+}
+
+/* Without a header the data start at the first row that could be data, even a damaged one. */
+static void start_without_header(const Search *search) {
+  const ShRows *rows = search->rows;
+  ShLayout *layout = search->layout;
+  const ShRow *first = &rows->row[search->full];
+  for (; first > rows->row && !first[-1].comment && first[-1].cells >= layout->width; first--) {
+    const ShCensus census = sh_row_census(rows, first - 1);
+    const bool starts_with_word = isalpha((unsigned char)rows->pool[first[-1].start]) &&
+                                  sh_row_contradicts(rows, first - 1, &rows->row[search->full]);
+    if (census.numbers == 0 || census.setting || starts_with_word ||
+        strcmp(sh_rows_cell(rows, first - 1, 1), "*") == 0)
+      break;
+  }
+  layout->first = (size_t)(first - rows->row);
+  const ShRow *above = first > rows->row ? first - 1 : NULL;
+  if (above && !above->comment && above->filled > 1 && above->line + 1 == first->line &&
+      is_text_row(search, above))
+    layout->misfit = above;
+}
+
+/* pandas and others name their columns 0, 1, 2 if nobody else has. */
+static bool is_counting(const ShRows *rows, const ShRow *row) {
+  for (int i = 0; i < row->filled && i < 10; i++) {
+    const char *cell = sh_rows_cell(rows, row, i);
+    if (cell[0] != '0' + i || cell[1]) return false;
+  }
+  return row->filled > 1;
+}
+
+/* A decay from 1 also starts with "0,1". It does so if the next two rows lead back to that point,
+ * along a line or an exponential, to within the fall between them. */
+static bool leads_back_to_one(const ShRows *rows, const ShRow *row) {
+  double x[2], y[2];
+  for (int k = 0; k < 2; k++) {
+    const char *text = sh_rows_cell(rows, row + 1 + k, 0);
+    const size_t length = strlen(text);
+    if (length > 2 && strcmp(text + length - 2, ".0") == 0) return false; /* it would be 0.0 */
+    x[k] = sh_cell_read(text).value;
+    y[k] = sh_cell_read(sh_rows_cell(rows, row + 1 + k, 1)).value;
+  }
+  const double steps = x[0] / (x[1] - x[0]), fall = y[0] - y[1];
+  const double line = y[0] + steps * fall, curve = y[0] * pow(y[0] / y[1], steps);
+  return steps > 0 && fmin(fabs(line - 1), fabs(curve - 1)) <= fabs(fall);
+}
+
+/* A first row without a word holds names if it lacks an x, as a pivoted table's does, or counts. */
+static const ShRow *header_of_numbers(const Search *search, char declared) {
+  const ShRows *rows = search->rows;
+  const ShRow *first = &rows->row[search->layout->first];
+  const size_t below = rows->count - 1 - search->layout->first;
+  if (declared == 'n' || below == 0) return NULL;
+  if (declared == 'y') return first;
+  if (!rows->pool[first->start] && first->filled == search->layout->width &&
+      sh_cell_read(rows->pool + first[1].start).kind == SH_CELL_NUMBER)
+    return first;
+  if (below < 2 || !is_counting(rows, first)) return NULL;
+  search->layout->counting = first;
+  return first->filled == 2 && leads_back_to_one(rows, first) ? NULL : first;
+}
+
+void sh_header_find(const ShRows *rows, size_t full, char header, ShLayout *layout) {
+  const Search search = {rows, full, sh_row_census(rows, &rows->row[full]).numbers, layout};
+  const ShRow *lowest = lowest_header(&search, full, false);
+  const ShRow *above = full > 0 ? &rows->row[full - 1] : NULL;
+  const bool complete = lowest && lowest + 1 >= above && lowest->filled >= layout->width;
+  if (above && !above->comment && !complete && has_numbers_for_names(&search, above, false))
+    lowest = above;
+  if (!lowest) start_without_header(&search);
+  if (!lowest && !layout->misfit) lowest = lowest_header(&search, layout->first, true);
+  if (!lowest && !layout->misfit) lowest = header_of_numbers(&search, header);
+  if (lowest) adopt_header(&search, lowest);
+}
+
+/* A row below the names says more about each column. A row above them may be only a title. */
+static void add_header_row(ShTable *table, size_t index) {
+  const ShRow *row = &table->rows.row[index];
+  const bool below = index > table->layout.header[0];
+  const char *cell = table->rows.pool + row->start;
+  for (int i = 0; i < row->filled && i < table->layout.width; i++, cell = sh_cell_next(cell))
+    if (below || sh_heading_note_sign(cell) == SH_SURELY_NOTE)
+      sh_heading_add(&table->headings[i], cell);
+}
+
+/* In "u(x)" and "error (decay)" the brackets hold what it is the error of. */
+static void adopt_bracketed_subject(ShTable *table, ShHeading *heading) {
+  if (heading->sign == SH_NO_ERROR || *heading->subject || !*heading->remark) return;
+  const ShHeading subject = sh_heading_read(heading->remark);
+  for (int i = 0; i < table->layout.width; i++) {
+    if (!sh_names_agree(table->headings[i].bare, subject.bare)) continue;
+    memcpy(heading->subject, subject.bare, sizeof subject.bare);
+    heading->may_be_width = false;
+    *heading->remark = '\0';
+    return;
+  }
+}
+
+void sh_header_read(ShTable *table) {
+  const ShLayout *layout = &table->layout;
+  const ShRow names = layout->header_count > 0 ? table->rows.row[layout->header[0]] : (ShRow){0};
+  const char *name = table->rows.pool + names.start;
+  for (int i = 0; i < layout->width; i++) {
+    const bool named = i < names.filled;
+    /* The name "750 nK" says which curve this is, and not its unit. */
+    const bool is_label = named && sh_cell_read(name).kind == SH_CELL_NUMBER;
+    table->headings[i] = sh_heading_read(named && !is_label ? name : "");
+    if (named) name = sh_cell_next(name);
+  }
+  for (int i = 1; i < layout->header_count; i++) add_header_row(table, layout->header[i]);
+  for (int i = 0; i < layout->width; i++) adopt_bracketed_subject(table, &table->headings[i]);
+}
