@@ -28,7 +28,9 @@ from .tables import Table, is_path, is_table
 
 Window = Tuple[Optional[float], Optional[float]]
 
-_MEASURED = ("decay_ms", "rate_per_s", "damping_per_s", "frequency_hz")
+# Keywords of `infer` that are columns, in an order that puts each error after its value.
+_MEASURED = ("decay_ms", "rate_per_s", "damping_per_s", "error", "frequency_hz",
+             "frequency_hz_error")
 _ERROR = re.compile(r"^spinhydro: error: (.*(?:\n  .*)*)", re.MULTILINE)
 _NOTE = re.compile(r"^note: (.*)", re.MULTILINE)
 
@@ -92,12 +94,13 @@ def infer(input: Any = None, data: Any = None, *, x: Any = None, y: Any = None, 
         input, data = None, input
     with _Call("infer", ranks) as call:
         options = call.take_options(keys)
-        columns = {name: keys.pop(name) for name in _MEASURED if name in keys}
-        settings = full_keys(keys, "lab")
-        columns.update({key[len("lab."):]: settings.pop(key) for key in list(settings)
-                        if _varies_by_row(key, settings[key])})
         if x is None and y is None and error is not None and not isinstance(error, str):
-            columns["error"], error = error, None
+            keys["error"], error = error, None
+        measured = {name: keys.pop(name) for name in _MEASURED if name in keys}
+        settings = full_keys(keys, "lab")
+        columns = {key[len("lab."):]: settings.pop(key) for key in list(settings)
+                   if _varies_by_row(key, settings[key])}
+        columns.update(measured)
         call.add_input(input, settings)
         call.add_data(_tables_in(data), {"x": x, "y": y, "error": error}, columns)
         call.add_options(**options)

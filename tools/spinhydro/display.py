@@ -4,6 +4,7 @@ from __future__ import annotations
 import html
 import importlib
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping, Sequence
 
@@ -81,9 +82,14 @@ def measure(value: float | None, error: float | None = None) -> str:
     return f"({value / 10 ** size:.{digits}f} ± {error / 10 ** size:.{digits}f})e{size}"
 
 
-def measures(entries: Mapping[str, Any], names: Sequence[str]) -> Block:
-    """Those of the names that have a value, each with its `_error`."""
-    return Block((), [(name, measure(entries[name], entries.get(f"{name}_error")))
+def error_name(name: str) -> str:
+    """In the program's JSON the unit comes last: `rate_error`, but `rate_error_per_s`."""
+    return re.sub(r"(_per_s|_hz)?$", r"_error\1", name, count=1)
+
+
+def measures(entries: Mapping[str, Any], names: Sequence[str], prefix: str = "") -> Block:
+    """Those of the names that have a value, each with its error."""
+    return Block((), [(prefix + name, measure(entries[name], entries.get(error_name(name))))
                       for name in names if entries.get(name) is not None])
 
 

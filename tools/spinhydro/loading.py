@@ -9,13 +9,12 @@ from typing import Any, Iterator, Sequence
 import numpy as np
 
 from .common import Array, PathLike, SpinhydroError, check_version, number, read_json, read_text
-from .display import Block, Displayed, data_frame, drawn, measure, measures
+from .display import Block, Displayed, data_frame, drawn, measures
 from .keys import Keys
 from .snapshot import Snapshot, load_snapshot, snapshot_time
 
-# With the names of their errors.
-_SHOWN_IN_LAB = {"rate_per_s": "rate_error_per_s", "frequency_hz": "", "damping_per_s": "",
-                 "t_over_tf": "", "diffusion": "", "viscosity": ""}
+_SHOWN_IN_LAB = ("rate_per_s", "frequency_hz", "damping_per_s", "t_over_tf", "diffusion",
+                 "viscosity")
 
 
 @dataclass(frozen=True)
@@ -118,8 +117,7 @@ class Run(Displayed):
                           ("rate", "reduced_rate", "one_over_e_time")).rows,
                 *measures(self.summary.get("mode") or {}, ("omega", "damping")).rows,
                 *measures(self.summary, ("diffusion",)).rows]
-        lab = [(f"lab.{name}", measure(self.lab[name], self.lab.get(error)))
-               for name, error in _SHOWN_IN_LAB.items() if self.lab.get(name) is not None]
+        lab = measures(self.lab, _SHOWN_IN_LAB, "lab.").rows
         return [Block((), [*rows, *lab, ("directory", str(self.directory))])]
 
     @property

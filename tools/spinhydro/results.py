@@ -67,6 +67,10 @@ class Result(Displayed):
     def to_frame(self) -> Any:
         raise NotImplementedError
 
+    def _readings(self) -> Block:
+        """How the program read each column that it used."""
+        return Block((), [(each["role"], each["read_as"]) for each in self.json.get("columns", ())])
+
     def plot(self, path: PathLike | None = None) -> Any:
         """The figure that `spinhydro plot` draws, as Matplotlib's. It is saved at `path`."""
         from .plots.results import FIGURES
@@ -97,6 +101,12 @@ class Fit(Result):
     omega_error: float
     phase: float
     phase_error: float
+    drift: float
+    drift_error: float
+    rate_per_s: float  # these four where x has a unit of time
+    rate_error_per_s: float
+    frequency_hz: float
+    frequency_error_hz: float
     reduced_chi_squared: float
 
     @classmethod
@@ -122,14 +132,21 @@ class Fit(Result):
 
     def _blocks(self) -> Sequence[Block]:
         parameters = [name for name in self.json if f"{name}_error" in self.json]
-        return [measures(self.json, [*parameters, "rms_residual", "reduced_chi_squared"])]
+        return [measures(self.json, [*parameters, "rate_per_s", "frequency_hz", "rms_residual",
+                                     "reduced_chi_squared"]), self._readings()]
 
 
 def fitted_curve(fit: Entries, x: Array) -> Array:
     """The model of a fit's JSON, at `x`. A term that the model lacks is zero."""
     since = x - fit["origin"]
-    wave = np.cos(fit.get("omega", 0) * since + fit.get("phase", 0))
-    curve: Array = fit["amplitude"] * np.exp(-fit["rate"] * since) * wave + fit.get("offset", 0)
+    curve: Array = fit.get("offset", 0) + fit.get("drift", 0) * since
+    if fit["model"] == "exp_rise":
+        curve -= fit["amplitude"] * np.expm1(-fit["rate"] * x)
+        return curve
+    for term in ("", "_2", "_3"):
+        size, rate, omega, phase = (fit.get(name + term, 0)
+                                    for name in ("amplitude", "rate", "omega", "phase"))
+        curve = curve + size * np.exp(-rate * since) * np.cos(omega * since + phase)
     return curve
 
 
@@ -202,7 +219,7 @@ class Inference(Result):
                   else row["status"], *(f"{number(row.get(key)):.3g}" for key in extras.values())]
                  for row in rows]
         return [Block(["T/T_F", name, *extras], table),
-                measures(self.json, ("beta", "beta_t", "alpha", "alpha_t"))]
+                measures(self.json, ("beta", "beta_t", "alpha", "alpha_t")), self._readings()]
 
 
 def quantity_of(inference: Entries) -> str:

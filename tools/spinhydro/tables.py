@@ -13,6 +13,7 @@ import numpy as np
 from .common import InputError
 
 _FIRST_LINE = 2  # of the data, below the header
+_TIME_UNIT = re.compile(r"(_| *[(\[])([mµun]?s|min)[)\]]?$")
 _LINES = re.compile(r"\b(lines?) (\d+(?:(?:, | and | to )\d+)*)")
 
 
@@ -119,6 +120,8 @@ def _heading(label: Any, values: Any) -> str:
     unit = None if hasattr(values, "iloc") else \
         getattr(values, "unit", getattr(values, "units", None))
     kind = getattr(getattr(values, "dtype", None), "kind", "")
+    if kind == "m":  # they carry their own unit, whatever the name says
+        name = _TIME_UNIT.sub("", name)
     unit = {"m": "s", "M": None}.get(kind, unit)
     return " ".join(name.splitlines()) + (f" ({unit})" if unit is not None and str(unit) else "")
 
