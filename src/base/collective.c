@@ -6,18 +6,19 @@
 
 int sh_comm_rank(MPI_Comm comm) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  if (comm != MPI_COMM_SELF) MPI_Comm_rank(comm, &rank);
   return rank;
 }
 
 int sh_comm_size(MPI_Comm comm) {
   int size = 1;
-  MPI_Comm_size(comm, &size);
+  if (comm != MPI_COMM_SELF) MPI_Comm_size(comm, &size);
   return size;
 }
 
 ShStatus sh_first_failure(MPI_Comm comm, ShStatus status, ShError *error) {
   const int nobody = sh_comm_size(comm);
+  if (nobody == 1) return status;
   int first = status == SH_OK ? nobody : sh_comm_rank(comm);
   MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
   if (first == nobody) return SH_OK;
@@ -38,6 +39,7 @@ void sh_error_from_petsc(ShError *error, int code, const char *call) {
 
 ShStatus sh_share_text(MPI_Comm comm, char **text, ShError *error) {
   int size = *text ? (int)strlen(*text) + 1 : 1;
+  if (comm == MPI_COMM_SELF && *text) return SH_OK;
   MPI_Bcast(&size, 1, MPI_INT, 0, comm);
   if (!*text) *text = calloc((size_t)size, 1);
   SH_TRY(sh_agree(comm, *text ? SH_OK : sh_fail(error, "out of memory"), error));

@@ -1,4 +1,5 @@
-/* Errors on several ranks, and PETSc's errors as ours. */
+/* Errors on several ranks, and PETSc's errors as ours. On MPI_COMM_SELF these need no running MPI.
+ */
 #ifndef SH_BASE_COLLECTIVE_H
 #define SH_BASE_COLLECTIVE_H
 

@@ -15,10 +15,18 @@ static inline void sh_json_put(json_t *object, const char *name, double value) {
   (void)json_object_set_new(object, name, sh_json_number(value));
 }
 
+/* Two numbers, such as the ends of a window. Null unless both can be had. */
+static inline json_t *sh_json_pair(double first, double second) {
+  return isfinite(first + second) ? json_pack("[ff]", first, second) : json_null();
+}
+
 /* NaN for null, or for what is absent. */
-static inline double sh_json_get(const json_t *object, const char *name) {
-  const json_t *value = json_object_get(object, name);
+static inline double sh_json_value(const json_t *value) {
   return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static inline double sh_json_get(const json_t *object, const char *name) {
+  return sh_json_value(json_object_get(object, name));
 }
 
 /* A path, or a name that was cut short, need not be UTF-8, which is all that JSON can hold. */

@@ -1,12 +1,16 @@
 #include "cli/arguments.h"
 
+#include "cli/plot.h"
+#include "config/keys.h"
+#include "models/list.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-static const ShCommand *const commands[] = {&sh_run_command, &sh_modes_command, &sh_fit_command,
-                                            &sh_infer_command, &sh_params_command};
+static const ShCommand *const commands[] = {
+    &sh_run_command,  &sh_modes_command,  &sh_fit_command,   &sh_infer_command,
+    &sh_plot_command, &sh_models_command, &sh_params_command};
 
 static const ShOption shared_options[] = {
     {"--json", NULL, NULL, "print one JSON object, and nothing else, on standard output"},
@@ -43,7 +47,7 @@ static bool names(const ShOption *option, const char *word) {
 static ShStatus refuse_option(const ShCommand *command, const char *word, ShError *error) {
   char name[SH_NEAREST_MAX];
   (void)snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
-  if (sh_params_has_key(name + strspn(name, "-")))
+  if (sh_key_find(sh_models_keys(), name + strspn(name, "-")))
     return sh_bad_input(error, "unknown option %s; a key is set as %s=VALUE", name,
                         name + strspn(name, "-"));
   ShNearest nearest = sh_nearest_start(name);

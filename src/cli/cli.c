@@ -1,20 +1,21 @@
 #include "cli/cli.h"
 
+#include "base/complaints.h"
 #include "cli/console.h"
-#include "config/problems.h"
+#include "models/list.h"
 #include <stdarg.h>
 #include <stdio.h>
 
 /* The overrides are checked even if the file is bad, so that one message names everything. */
 static ShStatus read_and_override(const ShInvocation *invocation, ShParams *params,
                                   ShError *error) {
-  ShProblems problems = {0};
+  ShComplaints complaints = {0};
   const ShStatus read = sh_params_read(params, invocation->files[0], error);
   if (read == SH_FAILED) return read;
-  if (read != SH_OK) sh_problems_add(&problems, "%s", error->message);
+  if (read != SH_OK) sh_complaints_add(&complaints, "%s", error->message);
   if (sh_params_override(params, invocation->override_count, invocation->overrides, error) != SH_OK)
-    sh_problems_add(&problems, "%s", error->message);
-  return sh_problems_report(&problems, error);
+    sh_complaints_add(&complaints, "%s", error->message);
+  return sh_complaints_report(&complaints, error);
 }
 
 /* One rank reads, which spares the file system and lets the input be a pipe. */
@@ -26,6 +27,7 @@ ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, S
   status = sh_agree(invocation->comm, status, error);
   if (status == SH_OK) {
     MPI_Bcast(*params, (int)sizeof **params, MPI_BYTE, 0, invocation->comm);
+    (*params)->table = sh_models_keys(); /* an address is good only on its own rank */
     return SH_OK;
   }
   sh_params_destroy(*params);

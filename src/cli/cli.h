@@ -3,7 +3,7 @@
 #define SH_CLI_CLI_H
 
 #include "base/collective.h"
-#include "config/params.h"
+#include "run/plan.h"
 #include <jansson.h>
 
 enum { SH_OPTIONS_MAX = 12 };
@@ -36,7 +36,7 @@ typedef struct {
 } ShCommand;
 
 extern const ShCommand sh_run_command, sh_modes_command, sh_fit_command, sh_infer_command,
-    sh_params_command;
+    sh_models_command, sh_params_command;
 
 /* Collective. The first file and then the overrides, not yet resolved. */
 ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, ShError *error);
@@ -48,8 +48,7 @@ void sh_cli_print_json(const ShInvocation *invocation, const json_t *object);
 /* Prints the "lab" part of a summary, if it has one. */
 void sh_cli_print_lab(const ShInvocation *invocation, const json_t *summary);
 
-/* Reports what a run to `end_time` would be, from parameters that its model has resolved. */
-ShStatus sh_cli_dry_run(const ShInvocation *invocation, const ShParams *params, double end_time,
-                        ShError *error);
+/* Reports what the run of a settled plan would be. */
+ShStatus sh_cli_dry_run(const ShInvocation *invocation, const ShPlan *plan, ShError *error);
 
 #endif

@@ -1,21 +1,18 @@
 #include "cli/console.h"
 
+#include "base/warnings.h"
 #include <errno.h>
 #include <math.h>
-#include <stdint.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
-
-enum { REMEMBERED_MAX = 1024 };
 
 static const double terminal_interval = 0.2;
 static const double log_interval_min = 5, log_interval_max = 600;
 
 static struct {
   FILE *output;
-  uint64_t printed[REMEMBERED_MAX]; /* hashes of the latest messages */
-  size_t printed_count;
+  json_t *printed;    /* the warnings and notes so far */
   double start, last; /* of the progress reports */
   bool started;
   int shown_width; /* of the progress line on the terminal */
@@ -75,12 +72,8 @@ void sh_console_error(const char *message) {
 }
 
 static bool is_new(const char *message) {
-  uint64_t hash = 14695981039346656037U; /* FNV-1a */
-  for (const char *c = message; *c; c++) hash = (hash ^ (unsigned char)*c) * 1099511628211U;
-  for (size_t index = 0; index < console.printed_count && index < REMEMBERED_MAX; index++)
-    if (console.printed[index] == hash) return false;
-  console.printed[console.printed_count++ % REMEMBERED_MAX] = hash;
-  return true;
+  if (!console.printed) console.printed = json_array();
+  return sh_message_is_new(console.printed, message);
 }
 
 static void on_warning(void *context, const char *message) {

@@ -75,10 +75,10 @@ static ShStatus fit_file(const ShResult *result, ShMeasuredCurve *curve, ShError
   ShFitModel model;
   SH_TRY(parse_model(options[OPTION_MODEL], &model, error));
   SH_TRY(parse_window(options[OPTION_WINDOW], request.window, error));
-  SH_TRY(sh_curve_read(&request, &result->reporter, curve, error));
+  SH_TRY(sh_curve_read(&request, &result->warnings.reporter, curve, error));
   ShFit fit;
   const ShStatus status =
-      sh_fit(model, curve->points, curve->count, &result->reporter, &fit, error);
+      sh_fit(model, curve->points, curve->count, &result->warnings.reporter, &fit, error);
   if (status == SH_OK) return report(result, &fit, curve, error);
   sh_error_format(error, "%s: %s", request.path, error->message);
   return status;

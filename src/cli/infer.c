@@ -1,11 +1,12 @@
 /* spinhydro infer: measured rates to D. */
 #include "infer/infer.h"
 #include "cli/result.h"
+#include "models/list.h"
 #include "physics/units.h"
 #include <stdio.h>
 
 enum { OPTION_COMPARE, OPTION_OUTPUT };
-enum { INFER_FORMAT = 1, MODELS = SH_COUNT(sh_infer_model_names) };
+enum { INFER_FORMAT = 1, MODELS = 8 };
 
 /* The chosen model comes first. */
 typedef struct {
@@ -18,7 +19,7 @@ static void print_rows(const ShInvocation *invocation, const Inferences *all) {
   sh_cli_print(invocation, "D at the centre in hbar/m, with its statistical error:\n%6s %8s %11s",
                "line", "T/T_F", "rate (1/s)");
   for (int m = 0; m < all->count; m++)
-    sh_cli_print(invocation, "  %-21s", sh_infer_model_names[all->by_model[m].model]);
+    sh_cli_print(invocation, "  %-21s", all->by_model[m].model->name);
   sh_cli_print(invocation, "  kinetic theory\n");
   for (int i = 0; i < first->measurements->count; i++) {
     const ShMeasurement *row = &first->measurements->rows[i];
@@ -38,7 +39,7 @@ static void print_law(const ShInvocation *invocation, const ShInference *inferen
   const ShLawFit *law = &inference->law;
   const double(*covariance)[SH_COEFFICIENTS] = law->covariance;
   sh_cli_print(invocation, "\nModel %s, D m/hbar = beta + beta_t (m T)^(3/2) / n over %d row%s:\n",
-               sh_infer_model_names[inference->model], law->rows, law->rows == 1 ? "" : "s");
+               inference->model->name, law->rows, law->rows == 1 ? "" : "s");
   for (int k = 0; k < SH_COEFFICIENTS; k++)
     sh_cli_print(invocation, "  %-12s %s%s%s\n", k == SH_BETA ? "beta" : "beta_t",
                  sh_measure(law->value[k], sqrt(covariance[k][k])).text,
@@ -71,7 +72,7 @@ static void print_model_error(const ShInvocation *invocation, const ShInference 
   sh_cli_print(invocation,
                "  Known model error, not in the errors above: the rate of %s is %s times\n"
                "  that of the Boltzmann equation",
-               sh_infer_model_names[inference->model], format_range(known.rate_ratio).text);
+               inference->model->name, format_range(known.rate_ratio).text);
   if (isfinite(known.diffusion_ratio[1]))
     sh_cli_print(invocation, ", so its D is %s times Boltzmann's",
                  format_range(known.diffusion_ratio).text);
@@ -103,30 +104,37 @@ static ShStatus report(const ShResult *result, const Inferences *all, ShError *e
   return status;
 }
 
-static ShStatus choose_model(const ShParams *params, bool compare, int *model, ShError *error) {
-  *model = sh_params_given(params, "model.kind") ? params->model.kind : SH_MODEL_TEN_MOMENT;
-  if (*model == SH_MODEL_BOLTZMANN)
-    return sh_bad_input(error, "model.kind: infer needs a linear solver, so ten_moment, spin or "
-                               "diffusion; it states their errors against boltzmann");
-  if (!isnan(params->model.cutoff) && *model != SH_MODEL_DIFFUSION && !compare)
-    return sh_bad_input(error, "model.cutoff is for model.kind = diffusion, or for --compare");
-  return SH_OK;
+/* The model's linear form, if inference can use it, or NULL. */
+static const ShModelKind *forward_form(const ShModelKind *model) {
+  const ShModelKind *kind = model->linear ? model->linear : model;
+  return kind->can & SH_CAN_ANY_LAW && !(kind->can & SH_CAN_LARGE_AMPLITUDE) ? kind : NULL;
 }
 
-static ShStatus infer(const ShResult *result, const ShParams *params, ShMeasurements *measurements,
-                      Inferences *all, ShError *error) {
+static ShStatus infer(const ShResult *result, ShParams *params, ShTables *tables,
+                      ShMeasurements *measurements, Inferences *all, ShError *error) {
   const ShInvocation *invocation = result->invocation;
+  const ShReporter *reporter = &result->warnings.reporter;
   const bool compare = invocation->options[OPTION_COMPARE] != NULL;
-  int chosen;
-  SH_TRY(choose_model(params, compare, &chosen, error));
-  SH_TRY(sh_measurements_read(invocation->comm, invocation->files[1], &result->reporter,
-                              measurements, error));
-  while (all->count < (compare ? MODELS : 1)) {
-    ShInference *inference = &all->by_model[all->count];
-    *inference = (ShInference){invocation->comm, params, measurements, &result->reporter,
-                               (chosen + MODELS - all->count++) % MODELS};
-    SH_TRY(sh_infer(inference, error));
+  if (!sh_params_given(params, "model.kind"))
+    SH_TRY(sh_params_set(params, "model.kind", "ten_moment", error));
+  const ShModelKind *chosen = forward_form(sh_model_select(params));
+  if (!chosen)
+    return sh_bad_input(
+        error,
+        "model.kind: infer needs a linear solver that takes any law for D: see `spinhydro models`");
+  SH_TRY(
+      sh_measurements_read(invocation->comm, invocation->files[1], reporter, measurements, error));
+  SH_TRY(sh_tables_load(invocation->comm, params, reporter, tables, error));
+  const ShInference plain = {invocation->comm, params,  measurements, reporter,
+                             tables,           compare, chosen};
+  all->by_model[all->count++] = plain;
+  for (const ShModelKind *const *model = sh_models; compare && *model && all->count < MODELS;
+       model++) {
+    all->by_model[all->count] = plain;
+    const ShModelKind *other = all->by_model[all->count].model = forward_form(*model);
+    all->count += other && other != chosen;
   }
+  for (int m = 0; m < all->count; m++) SH_TRY(sh_infer(&all->by_model[m], error));
   return report(result, all, error);
 }
 
@@ -134,12 +142,14 @@ static ShStatus execute(const ShInvocation *invocation, ShError *error) {
   ShResult result;
   ShParams *params = NULL;
   ShMeasurements measurements = {0};
+  ShTables tables = {0};
   Inferences all = {0};
   ShStatus status = sh_result_begin(invocation, invocation->options[OPTION_OUTPUT], &result, error);
   if (status == SH_OK) status = sh_cli_read_params(invocation, &params, error);
-  if (status == SH_OK) status = infer(&result, params, &measurements, &all, error);
+  if (status == SH_OK) status = infer(&result, params, &tables, &measurements, &all, error);
   for (int m = 0; m < all.count; m++) sh_inference_release(&all.by_model[m]);
   sh_measurements_release(&measurements);
+  sh_tables_release(&tables);
   sh_params_destroy(params);
   sh_result_release(&result);
   return status;

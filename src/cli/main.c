@@ -1,6 +1,7 @@
 /* Starts MPI and PETSc, runs one command, and ends every rank with the same status. */
 #include "cli/arguments.h"
 #include "cli/console.h"
+#include "cli/plot.h"
 #include "cli/signals.h"
 #include <slepcsys.h>
 #include <spinhydro/version.h>
@@ -26,6 +27,15 @@ static ShStatus describe_program(const ShRequest *request) {
   ShError error;
   const ShStatus status = sh_console_flush(&error);
   if (status != SH_OK) sh_console_error(error.message);
+  return status;
+}
+
+/* Under a launcher, one rank draws. */
+static ShStatus plot(int count, char **words) {
+  if (!is_first_launched()) return SH_OK;
+  ShError error;
+  const ShStatus status = sh_plot_hand_over(count, words, &error);
+  sh_console_error(error.message);
   return status;
 }
 
@@ -63,6 +73,8 @@ static ShStatus execute(ShRequest *request, int petsc_count, char **petsc_words,
 }
 
 int main(int argc, char **argv) {
+  if (sh_plot_is_asked(argc, argv)) return (int)plot(argc, argv);
+
   /* A closed pipe or a full quota is then a failed write, which is reported. */
   (void)signal(SIGPIPE, SIG_IGN);
   (void)signal(SIGXFSZ, SIG_IGN);

@@ -14,8 +14,8 @@ enum { OUTPUT, OVERWRITE };
 
 /* A box has no l_z, so there the reduced values are null. */
 static json_t *summarize(const ShMode *mode, int ranks) {
-  const double unit = sh_rate_unit(mode->params);
-  const double length = unit > 0 ? sh_cloud_radius(mode->params, SH_Z) : NAN;
+  const double unit = sh_cloud_rate_unit(&mode->model->base.problem->cloud);
+  const double length = unit > 0 ? sh_cloud_radius(&mode->model->base.problem->cloud, SH_Z) : NAN;
   const struct {
     const char *name;
     double value;
@@ -34,7 +34,7 @@ static json_t *summarize(const ShMode *mode, int ranks) {
   json_object_set_new(summary, "decay",
                       json_pack("{so so}", "rate", sh_json_number(mode->rate), "rate_error",
                                 sh_json_number(mode->rate_error)));
-  sh_lab_summarize(mode->params, summary);
+  sh_lab_summarize(mode->model->base.problem, summary);
   json_object_del(summary, "decay");
   return summary;
 }
@@ -47,8 +47,8 @@ static void print_rate(const ShInvocation *invocation, const char *label, const 
 }
 
 static void print_mode(const ShInvocation *invocation, const ShMode *mode) {
-  const double unit = sh_rate_unit(mode->params);
-  const double length = sh_cloud_radius(mode->params, SH_Z);
+  const double unit = sh_cloud_rate_unit(&mode->model->base.problem->cloud);
+  const double length = sh_cloud_radius(&mode->model->base.problem->cloud, SH_Z);
   print_rate(invocation, "decay rate", mode, 1, ", of the slowest odd mode");
   if (unit == 0) {
     sh_cli_print(invocation, "variational     %.6g\n", mode->bound.rate);
@@ -80,7 +80,7 @@ static void print_json(FILE *file, const void *summary) {
 static ShStatus write_texts(const char *directory, const ShMode *mode, const json_t *summary,
                             ShError *error) {
   SH_TRY(sh_xdmf_write(&mode->model->base, directory, 1, (double[]){0}, error));
-  char *input = sh_params_to_ini(mode->params);
+  char *input = sh_params_to_ini(&mode->model->base.problem->keys);
   if (!input) return sh_fail(error, "out of memory for %s", SH_FILE_INPUT);
   const ShStatus status = sh_directory_write(directory, SH_FILE_INPUT, input, error);
   free(input);
@@ -117,11 +117,19 @@ static ShStatus report(const ShInvocation *invocation, const ShMode *mode, ShErr
 
 static ShStatus execute(const ShInvocation *invocation, ShError *error) {
   ShParams *params = NULL;
-  ShMode mode;
+  ShTables tables = {0};
+  ShPlan plan = {0};
+  ShMode mode = {0};
   SH_TRY(sh_cli_read_params(invocation, &params, error));
-  ShStatus status = sh_mode_find(invocation->comm, params, invocation->reporter, &mode, error);
+  ShStatus status = sh_mode_set_keys(params, error);
+  if (status == SH_OK)
+    status = sh_plan_pose(invocation->comm, params, &tables, invocation->reporter, &plan, error);
+  if (status == SH_OK)
+    status = sh_mode_find(invocation->comm, plan.problem, invocation->reporter, &mode, error);
   if (status == SH_OK) status = report(invocation, &mode, error);
   sh_mode_release(&mode);
+  sh_plan_release(&plan);
+  sh_tables_release(&tables);
   sh_params_destroy(params);
   return status;
 }

@@ -1,17 +1,18 @@
 /* spinhydro params: the parameter table as text, JSON or Markdown. */
 #include "cli/cli.h"
 #include "config/keys.h"
+#include "models/list.h"
 #include <string.h>
 
 enum { OPTION_MARKDOWN };
 enum { ALLOWED_MAX = 256 };
 
 static bool opens_section(const ShKey *key) {
-  return key == sh_keys || strcmp(key->section, key[-1].section) != 0;
+  return key == sh_models_keys()->keys || strcmp(key->section, key[-1].section) != 0;
 }
 
 static void print_text(const ShInvocation *invocation, const ShKey *key, const char *allowed) {
-  if (opens_section(key) && key != sh_keys) sh_cli_print(invocation, "\n");
+  if (opens_section(key) && key != sh_models_keys()->keys) sh_cli_print(invocation, "\n");
   sh_cli_print(invocation, "%s = %s\n    %s\n    (%s%s)\n", key->path, key->fallback, key->help,
                allowed, key->fixed ? "" : "; a restart may change it");
 }
@@ -51,7 +52,7 @@ static ShStatus execute(const ShInvocation *invocation, ShError *error) {
   if (markdown && invocation->json) return sh_bad_input(error, "choose --markdown or --json");
   if (markdown) print_markdown_heading(invocation);
   json_t *table = json_object();
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+  SH_EACH_KEY (key, sh_models_keys()) {
     char allowed[ALLOWED_MAX];
     sh_key_describe(key, allowed, sizeof allowed);
     (markdown ? print_markdown : print_text)(invocation, key, allowed);

@@ -6,27 +6,10 @@
 #include <string.h>
 #include <strings.h>
 
-static void keep_warning(void *context, const char *message) {
-  const ShResult *result = context;
-  json_t *warning = sh_json_text(message);
-  bool known = false;
-  for (size_t i = 0; i < json_array_size(result->warnings) && !known; i++)
-    known = json_equal(json_array_get(result->warnings, i), warning);
-  if (!known) (void)json_array_append(result->warnings, warning);
-  json_decref(warning);
-  sh_warn(result->invocation->reporter, "%s", message);
-}
-
-static void pass_note(void *context, const char *message) {
-  sh_note(((const ShResult *)context)->invocation->reporter, "%s", message);
-}
-
 ShStatus sh_result_begin(const ShInvocation *invocation, const char *path, ShResult *result,
                          ShError *error) {
-  *result = (ShResult){invocation,
-                       path,
-                       json_array(),
-                       {.warning = keep_warning, .note = pass_note, .context = result}};
+  *result = (ShResult){invocation, path};
+  sh_warnings_begin(&result->warnings, invocation->reporter);
   const char *suffix = path ? strrchr(path, '.') : NULL;
   if (!path || (suffix && strcasecmp(suffix, ".json") == 0)) return SH_OK;
   return sh_bad_input(error,
@@ -36,12 +19,12 @@ ShStatus sh_result_begin(const ShInvocation *invocation, const char *path, ShRes
 }
 
 void sh_result_release(ShResult *result) {
-  json_decref(result->warnings);
+  sh_warnings_release(&result->warnings);
 }
 
 void sh_result_print(const ShResult *result, json_t *object) {
   (void)json_object_set_new(object, "version", json_string(sh_version()));
-  (void)json_object_set(object, "warnings", result->warnings);
+  (void)json_object_set(object, "warnings", result->warnings.list);
   sh_cli_print_json(result->invocation, object);
 }
 

@@ -2,13 +2,13 @@
 #ifndef SH_CLI_RESULT_H
 #define SH_CLI_RESULT_H
 
+#include "base/warnings.h"
 #include "cli/cli.h"
 
 typedef struct {
   const ShInvocation *invocation;
   const char *path;    /* of -o, or NULL */
-  json_t *warnings;    /* each one once */
-  ShReporter reporter; /* prints as the invocation's does, and fills `warnings` */
+  ShWarnings warnings; /* its reporter prints as the invocation's does */
 } ShResult;
 
 /* Refuses a `path` that could be one of the user's own files. Release `result` in any case. */

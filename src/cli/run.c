@@ -66,10 +66,14 @@ static ShStatus simulate(const ShInvocation *invocation, const ShParams *params,
 }
 
 static ShStatus dry_run(const ShInvocation *invocation, const ShParams *params, ShError *error) {
+  ShTables tables = {0};
   ShPlan plan;
-  ShStatus status = sh_plan_create(invocation->comm, params, invocation->reporter, &plan, error);
-  if (status == SH_OK) status = sh_cli_dry_run(invocation, plan.params, plan.expected_end, error);
+  ShStatus status =
+      sh_plan_pose(invocation->comm, params, &tables, invocation->reporter, &plan, error);
+  if (status == SH_OK) status = sh_plan_settle(invocation->comm, &plan, error);
+  if (status == SH_OK) status = sh_cli_dry_run(invocation, &plan, error);
   sh_plan_release(&plan);
+  sh_tables_release(&tables);
   return status;
 }
 

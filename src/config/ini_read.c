@@ -1,157 +1,102 @@
-/* Reading INI text. inih finds the sections and names. Its values are not used, because it splits
- * long lines, knows no quotes and keeps "# text": they are taken from the whole line instead. */
+/* From INI text to the values of the keys. */
+#include "base/guest.h"
 #include "config/batch.h"
+#include "text/ini.h"
 #include "text/text.h"
-#include <ctype.h>
-#include <ini.h>
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum { INPUT_BYTES_MAX = 1 << 20 };
 
 typedef struct {
   ShBatch batch;
-  const char *origin;
-  char *rest; /* the lines to come, or NULL */
-  char *line; /* the current one, until it has been understood */
-  int number;
-  int first_number[SH_KEYS_MAX]; /* where each key was set, or 0 */
+  const char *section;
+  int number;                    /* of the current line */
+  int first_number[SH_KEYS_MAX]; /* the line on which each key was set, or 0 */
   const char *first_value[SH_KEYS_MAX];
 } Parser;
 
-static void complain(Parser *parser, const char *message) {
-  sh_problems_add(&parser->batch.problems, "%s:%d: %s", parser->origin, parser->number, message);
+static ShStatus find_key(const Parser *parser, const char *name, const ShKey **key,
+                         ShError *error) {
+  char path[2 * SH_WORD_MAX];
+  const bool whole = *parser->section == '\0' || strchr(name, '.');
+  (void)snprintf(path, sizeof path, "%s.%s", parser->section, name);
+  return sh_key_lookup(parser->batch.params->table, whole ? name : path, key, error);
 }
 
-static bool is_comment_or_blank(const char *text) {
-  text += strspn(text, " \t");
-  return *text == '\0' || *text == '#' || *text == ';';
+static bool names_a_file(const ShKey *key, const ShParams *params) {
+  return access((const char *)params + key->offset, F_OK) == 0;
 }
 
-/* inih would drop whatever follows the bracket. */
-static bool is_heading(const char *line) {
-  return *line == '[' && strchr(line, ']') && is_comment_or_blank(strchr(line, ']') + 1);
+/* A word processor turns a hyphen into a dash, so the text is read with such characters made plain.
+ * But a file's name may really hold them. The name as typed wins, unless only the other exists. */
+static ShStatus assign_path(ShBatch *batch, const ShKey *key, const char *plain, const char *typed,
+                            ShError *error) {
+  SH_TRY(sh_batch_assign(batch, key, plain, error));
+  if (!typed || strcmp(typed, plain) == 0) return SH_OK;
+  const bool plain_is_right =
+      !strchr((const char *)batch->params + key->offset, '/') || names_a_file(key, batch->params);
+  SH_TRY(sh_batch_assign(batch, key, typed, error));
+  return plain_is_right && !names_a_file(key, batch->params)
+             ? sh_batch_assign(batch, key, plain, error)
+             : SH_OK;
 }
 
-/* Hands inih one line without its indent, which it would take for a continuation. */
-static char *next_line(char *buffer, int size, void *stream) {
-  Parser *parser = stream;
-  if (parser->line) complain(parser, "expected [section], key = value, or a comment after #");
-  parser->line = NULL;
-  if (!parser->rest) return NULL;
-  char *line = parser->rest;
-  parser->rest = strchr(line, '\n');
-  if (parser->rest) *parser->rest++ = '\0';
-  parser->number++;
-  line = sh_trim(line);
-  if (!is_comment_or_blank(line) && !is_heading(line)) parser->line = line;
-  (void)snprintf(buffer, (size_t)size, "%.*s\n", size - 3, line);
-  return buffer;
-}
-
-/* Undoes \", \\ and \xHH. Returns the length of the escape at `from`, or 1 for a plain byte. */
-static int unescape(const char *from, char *byte) {
-  *byte = from[0];
-  if (from[0] != '\\') return 1;
-  if (from[1] == '"' || from[1] == '\\') {
-    *byte = from[1];
-    return 2;
-  }
-  if (from[1] != 'x' || !isxdigit((unsigned char)from[2]) || !isxdigit((unsigned char)from[3]))
-    return 1;
-  const long code = strtol((const char[]){from[2], from[3], '\0'}, NULL, 16);
-  if (code != 0) *byte = (char)code;
-  return code != 0 ? 4 : 1;
-}
-
-static ShStatus unquote(char *value, const char *opening, const char *closing, ShError *error) {
-  const char *from = value + strlen(opening);
-  for (char *to = value; *from; to++) {
-    if (strncmp(from, closing, strlen(closing)) == 0) {
-      if (!is_comment_or_blank(from + strlen(closing)))
-        return sh_bad_input(error, "there is text after the closing quote");
-      *to = '\0';
-      return SH_OK;
-    }
-    if (*closing == '"')
-      from += unescape(from, to);
-    else
-      *to = *from++;
-  }
-  return sh_bad_input(error, "the quote is never closed");
-}
-
-/* A file name may hold either mark, and a semicolon may part the numbers of a list. */
-static bool starts_comment(const ShKey *key, const char *value, const char *mark) {
-  if (mark == value || isspace((unsigned char)mark[-1])) return true;
-  if (key->type == SH_TYPE_PATH) return false;
-  const bool list = key->type == SH_TYPE_REALS || key->type == SH_TYPE_INTS;
-  return *mark == '#' || !list || !isdigit((unsigned char)mark[1 + strspn(mark + 1, " \t")]);
-}
-
-/* Removes the quotes and the trailing comment, in place. */
-static ShStatus clean_value(const ShKey *key, char *value, ShError *error) {
-  static const char *const quotes[][2] = {
-      {"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}};
-  for (int pair = 0; pair < SH_COUNT(quotes); pair++)
-    if (strncmp(value, quotes[pair][0], strlen(quotes[pair][0])) == 0)
-      return unquote(value, quotes[pair][0], quotes[pair][1], error);
-  char *mark = strpbrk(value, "#;");
-  while (mark && !starts_comment(key, value, mark)) mark = strpbrk(mark + 1, "#;");
-  if (mark) *mark = '\0';
-  (void)sh_trim(value);
-  return SH_OK;
-}
-
-static ShStatus find_key(const char *section, const char *name, const ShKey **key, ShError *error) {
-  char heading[SH_WORD_MAX], path[2 * SH_WORD_MAX];
-  (void)snprintf(heading, sizeof heading, "%s", section);
-  if (*section == '\0' || strchr(name, '.')) return sh_key_lookup(name, key, error);
-  (void)snprintf(path, sizeof path, "%s.%s", sh_trim(heading), name);
-  return sh_key_lookup(path, key, error);
-}
-
-static ShStatus read_entry(Parser *parser, const char *section, const char *name, ShError *error) {
+static ShStatus read_entry(Parser *parser, ShIniLine line, char *typed_value, ShError *error) {
   const ShKey *key = NULL;
-  SH_TRY(find_key(section, name, &key, error));
-  char *value = sh_trim(parser->line + strcspn(parser->line, "=:") + 1);
-  if (clean_value(key, value, error) != SH_OK)
-    return sh_bad_input(error, "%s: %s", key->path, error->message);
-  const ptrdiff_t row = key - sh_keys;
-  if (parser->first_number[row] && strcmp(parser->first_value[row], value) != 0)
+  SH_TRY(find_key(parser, line.name, &key, error));
+  const bool path = key->type == SH_TYPE_PATH;
+  const bool list = key->type == SH_TYPE_REALS || key->type == SH_TYPE_INTS;
+  if (!path || !typed_value || sh_ini_clean_value(typed_value, SH_INI_PATH, error))
+    typed_value = NULL;
+  if (sh_ini_clean_value(line.value, path ? SH_INI_PATH : list ? SH_INI_LIST : SH_INI_WORD, error))
+    line.value = typed_value;
+  if (!line.value) return sh_bad_input(error, "%s: %s", key->path, error->message);
+  const ptrdiff_t row = key - parser->batch.params->table->keys;
+  if (parser->first_number[row] && strcmp(parser->first_value[row], line.value) != 0)
     return sh_bad_input(error, "%s was already set, to another value, on line %d", key->path,
                         parser->first_number[row]);
   parser->first_number[row] = parser->number;
-  parser->first_value[row] = value;
-  return sh_batch_assign(&parser->batch, key, value, error);
+  parser->first_value[row] = line.value;
+  return path ? assign_path(&parser->batch, key, line.value, typed_value, error)
+              : sh_batch_assign(&parser->batch, key, line.value, error);
 }
 
-static int on_entry(void *context, const char *section, const char *name, const char *value) {
-  (void)value;
-  Parser *parser = context;
-  ShError error;
-  if (parser->line && read_entry(parser, section, name, &error) != SH_OK)
-    complain(parser, error.message);
-  parser->line = NULL;
-  return 1;
+/* `plain` and `typed` are the same lines, with and without their characters made plain. */
+static ShStatus read_lines(Parser *parser, char *plain, char *typed, const char *origin,
+                           ShError *error) {
+  for (parser->number = 1; plain && typed; parser->number++) {
+    const ShIniLine line = sh_ini_next_line(&plain), as_typed = sh_ini_next_line(&typed);
+    ShStatus status = SH_OK;
+    if (line.kind == SH_INI_SECTION) parser->section = line.name;
+    if (line.kind == SH_INI_ENTRY) status = read_entry(parser, line, as_typed.value, error);
+    if (line.kind == SH_INI_UNKNOWN)
+      status = sh_bad_input(error, "expected [section], key = value, or a comment after #");
+    if (status != SH_OK)
+      sh_complaints_add(&parser->batch.complaints, "%s:%d: %s", origin, parser->number,
+                        error->message);
+  }
+  return sh_complaints_report(&parser->batch.complaints, error);
 }
 
-/* Takes over `text`. */
-static ShStatus parse(ShParams *params, char *text, const char *origin, const char *directory,
+static ShStatus parse(ShParams *params, const char *text, const char *origin, const char *directory,
                       ShError *error) {
-  if (!text) return sh_fail(error, "out of memory");
-  Parser parser = {
-      .batch = {.params = params, .directory = directory}, .origin = origin, .rest = text};
-  const int bad_line = ini_parse_stream(next_line, &parser, on_entry, &parser);
-  free(text);
-  SH_TRY(sh_problems_report(&parser.batch.problems, error));
-  return bad_line ? sh_bad_input(error, "%s:%d: this is not INI", origin, bad_line) : SH_OK;
+  Parser parser = {.batch = {.params = params, .directory = directory}, .section = ""};
+  char *plain = strdup(text), *typed = strdup(text);
+  if (plain) sh_text_make_plain(plain);
+  const ShStatus status = plain && typed ? read_lines(&parser, plain, typed, origin, error)
+                                         : sh_fail(error, "out of memory");
+  free(plain);
+  free(typed);
+  return status;
 }
 
 ShStatus sh_params_parse(ShParams *params, const char *text, const char *origin, ShError *error) {
-  return parse(params, strdup(text), origin, NULL, error);
+  return parse(params, text, origin, NULL, error);
 }
 
 /* The directory that really holds the file, or NULL for a pipe. The caller frees it. */
@@ -165,10 +110,12 @@ static char *directory_of(const char *path) {
 }
 
 ShStatus sh_params_read(ShParams *params, const char *path, ShError *error) {
-  char *text = NULL;
-  SH_TRY(sh_text_read(path, INPUT_BYTES_MAX, &text, error));
-  char *directory = directory_of(path);
-  const ShStatus status = parse(params, text, path, directory, error);
+  const ShHostSettings host = sh_guest_enter();
+  char *text = NULL, *directory = directory_of(path);
+  ShStatus status = sh_text_read_as_typed(path, INPUT_BYTES_MAX, &text, error);
+  if (status == SH_OK) status = parse(params, text, path, directory, error);
+  free(text);
   free(directory);
+  sh_guest_leave(host);
   return status;
 }

@@ -50,8 +50,8 @@ char *sh_params_to_ini(const ShParams *params) {
   FILE *file = open_memstream(&text, &size);
   if (!file) return NULL;
   (void)fprintf(file, "# Every key of a run, as spinhydro %s resolved it.\n", sh_version());
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
-    if (key == sh_keys || strcmp(key->section, key[-1].section) != 0)
+  SH_EACH_KEY (key, params->table) {
+    if (key == params->table->keys || strcmp(key->section, key[-1].section) != 0)
       (void)fprintf(file, "\n[%s]\n", key->section);
     write_key(file, key, params);
   }

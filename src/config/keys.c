@@ -1,24 +1,17 @@
 #include "config/keys.h"
 
+#include "physics/start.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-// clang-format off
-#define SH_FROM(a, b) {.low = (a), .high = (b)}
-#define SH_ABOVE(a, b) {.low = (a), .high = (b), .excludes_low = true}
-#define SH_ONE_OF(list) {.words = (list)}
-#define SH_ANY {.low = -INFINITY, .high = INFINITY}
-#define SH_RESTART_FIXED true
-#define SH_RESTART_FREE false
-// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot be bracketed
-#define SH_KEY(section, name, type, fallback, limits, restart, help) \
-  {#section "." #name, #section, #name, fallback, help, limits, offsetof(ShParams, section.name), \
-   sizeof(((ShParams *)0)->section.name), SH_TYPE_##type, SH_RESTART_##restart},
-// NOLINTEND(bugprone-macro-parentheses)
+#define SH_KEY(section, name, type, fallback, limits, restart, help)                               \
+  SH_KEY_ROW(ShParams, section.name, section, name, type, restart, fallback, help,                 \
+             limits), // NOLINT
 
-const ShKey sh_keys[] = {
+// clang-format off
+static const ShKey shared_keys[] = {
 #include "config/keys/format.def"
 #include "config/keys/model.def"
 #include "config/keys/lab.def"
@@ -26,22 +19,68 @@ const ShKey sh_keys[] = {
 #include "config/keys/gas.def"
 #include "config/keys/init.def"
 #include "config/keys/grid.def"
-#include "config/keys/corona.def"
 #include "config/keys/time.def"
 #include "config/keys/output.def"
 #include "config/keys/fit.def"
-#include "config/keys/linear.def"
-#include "config/keys/boltzmann.def"
 #include "config/keys/infer.def"
 };
 // clang-format on
 
-const int sh_key_count = SH_COUNT(sh_keys);
-_Static_assert(SH_COUNT(sh_keys) <= SH_KEYS_MAX, "raise SH_KEYS_MAX");
+static void add_word(char words[SH_WORDS_MAX], const char *word) {
+  const size_t used = strlen(words);
+  (void)snprintf(words + used, SH_WORDS_MAX - used, "%s%s", used ? "|" : "", word);
+}
 
-const ShKey *sh_key_find(const char *path) {
-  for (int row = 0; row < sh_key_count; row++)
-    if (strcasecmp(sh_keys[row].path, path) == 0) return &sh_keys[row];
+void sh_keys_begin(ShKeyTable *table) {
+  *table = (ShKeyTable){.count = SH_COUNT(shared_keys)};
+  memcpy(table->keys, shared_keys, sizeof shared_keys);
+  ((ShKey *)sh_key_find(table, "model.kind"))->limits.words = table->model_words;
+  ((ShKey *)sh_key_find(table, "init.kind"))->limits.words = table->start_words;
+  for (int i = 0; i < sh_start_kind_count; i++)
+    add_word(table->start_words, sh_start_kinds[i].name);
+}
+
+void sh_keys_add_model(ShKeyTable *table, const char *name) {
+  add_word(table->model_words, name);
+}
+
+/* After the last key of its section, or else at the end. */
+static void insert_key(ShKeyTable *table, ShKey key) {
+  int place = table->count;
+  for (int row = 0; row < table->count; row++)
+    if (strcmp(table->keys[row].section, key.section) == 0) place = row + 1;
+  memmove(&table->keys[place + 1], &table->keys[place],
+          (size_t)(table->count++ - place) * sizeof key);
+  table->keys[place] = key;
+}
+
+bool sh_keys_add_group(ShKeyTable *table, const ShKeyGroup *group) {
+  for (int i = 0; i < table->group_count; i++)
+    if (table->groups[i] == group) return true;
+  const size_t start = table->group_offsets[table->group_count];
+  if (table->group_count == SH_KEY_GROUPS_MAX || table->count + group->count > SH_KEYS_MAX ||
+      start + group->size > SH_MODEL_VALUES_MAX)
+    return false;
+  table->groups[table->group_count++] = group;
+  table->group_offsets[table->group_count] =
+      start + (group->size / sizeof(double) + 1) * sizeof(double);
+  for (int row = 0; row < group->count; row++) {
+    ShKey key = group->keys[row];
+    key.offset += offsetof(ShParams, model_values) + start;
+    insert_key(table, key);
+  }
+  return true;
+}
+
+void *sh_params_group(const ShParams *params, const ShKeyGroup *group) {
+  int index = 0;
+  while (params->table->groups[index] != group) index++;
+  return (char *)params->model_values + params->table->group_offsets[index];
+}
+
+const ShKey *sh_key_find(const ShKeyTable *table, const char *path) {
+  SH_EACH_KEY (key, table)
+    if (strcasecmp(key->path, path) == 0) return key;
   return NULL;
 }
 
@@ -49,12 +88,12 @@ static bool in_section_of(const ShKey *key, const char *path) {
   return strncasecmp(key->path, path, strlen(key->section) + 1) == 0;
 }
 
-static ShStatus refuse_key(const char *path, ShError *error) {
+static ShStatus refuse_key(const ShKeyTable *table, const char *path, ShError *error) {
   const char *dot = strrchr(path, '.');
   const char *name = dot ? dot + 1 : path;
   ShNearest whole = sh_nearest_start(path), part = sh_nearest_start(name);
   bool known_section = !dot;
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+  SH_EACH_KEY (key, table) {
     known_section |= in_section_of(key, path);
     sh_nearest_offer(&whole, key->path, key->path);
     sh_nearest_offer(&part, key->name, key->path);
@@ -65,56 +104,10 @@ static ShStatus refuse_key(const char *path, ShError *error) {
                       known_section ? "" : " (there is no such section)", best->answer);
 }
 
-ShStatus sh_key_lookup(const char *path, const ShKey **key, ShError *error) {
-  *key = sh_key_find(path);
+ShStatus sh_key_lookup(const ShKeyTable *table, const char *path, const ShKey **key,
+                       ShError *error) {
+  *key = sh_key_find(table, path);
   if (*key) return SH_OK;
-  (void)refuse_key(path, error);
+  (void)refuse_key(table, path, error);
   return SH_BAD_INPUT;
-}
-
-bool sh_key_word(const ShKey *key, int index, char word[SH_WORD_MAX]) {
-  const char *next = key->limits.words;
-  for (int skipped = 0; next && skipped < index; skipped++) {
-    next = strchr(next, '|');
-    if (next) next++;
-  }
-  if (next) (void)snprintf(word, SH_WORD_MAX, "%.*s", (int)strcspn(next, "|"), next);
-  return next != NULL;
-}
-
-bool sh_key_is_interval(const ShKey *key) {
-  return key->type == SH_TYPE_REALS && strncmp(key->name, "window", strlen("window")) == 0;
-}
-
-static void describe_words(const ShKey *key, char *text, size_t size) {
-  char word[SH_WORD_MAX];
-  (void)snprintf(text, size, "%s", key->type == SH_TYPE_PATH ? "a file" : "");
-  for (int index = 0; sh_key_word(key, index, word); index++) {
-    const size_t used = strlen(text);
-    (void)snprintf(text + used, size - used, "%s%s", used ? ", " : "", word);
-  }
-}
-
-static void describe_numbers(const ShKey *key, char *text, size_t size) {
-  static const char *const nouns[] = {[SH_TYPE_REAL] = "a number",
-                                      [SH_TYPE_INT] = "a whole number",
-                                      [SH_TYPE_REALS] = "up to 3 numbers",
-                                      [SH_TYPE_INTS] = "up to 3 whole numbers"};
-  const ShLimits *limits = &key->limits;
-  const char *noun = sh_key_is_interval(key) ? "2 rising numbers" : nouns[key->type];
-  if (limits->low == limits->high)
-    (void)snprintf(text, size, "%g", limits->low);
-  else if (limits->excludes_low)
-    (void)snprintf(text, size, "%s above %.10g, up to %.10g", noun, limits->low, limits->high);
-  else
-    (void)snprintf(text, size, "%s from %.10g to %.10g", noun, limits->low, limits->high);
-}
-
-void sh_key_describe(const ShKey *key, char *text, size_t size) {
-  if (key->type == SH_TYPE_BOOL)
-    (void)snprintf(text, size, "true, false");
-  else if (key->type == SH_TYPE_CHOICE || key->type == SH_TYPE_PATH)
-    describe_words(key, text, size);
-  else
-    describe_numbers(key, text, size);
 }

@@ -1,55 +1,44 @@
-/* The rows of the parameter table, as data, and their values as text. */
+/* The table of all keys, those that models bring included, and their values as text. */
 #ifndef SH_CONFIG_KEYS_H
 #define SH_CONFIG_KEYS_H
 
 #include "config/params.h"
-#include <stddef.h>
 
-typedef enum {
-  SH_TYPE_REAL,
-  SH_TYPE_INT,
-  SH_TYPE_BOOL,
-  SH_TYPE_CHOICE,
-  SH_TYPE_PATH,
-  SH_TYPE_REALS,
-  SH_TYPE_INTS
-} ShKeyType;
+enum { SH_KEY_GROUPS_MAX = 24, SH_WORDS_MAX = 512 };
 
-typedef struct {
-  double low, high;
-  bool excludes_low;
-  const char *words; /* separated by |, or NULL */
-} ShLimits;
+struct ShKeyTable {
+  int count;
+  ShKey keys[SH_KEYS_MAX]; /* those of one section stand together; offsets are into ShParams */
+  int group_count;
+  const ShKeyGroup *groups[SH_KEY_GROUPS_MAX];
+  size_t group_offsets[SH_KEY_GROUPS_MAX + 1]; /* into ShParams.model_values */
+  char model_words[SH_WORDS_MAX], start_words[SH_WORDS_MAX];
+};
 
-typedef struct {
-  const char *path; /* "gas.beta" */
-  const char *section, *name;
-  const char *fallback, *help;
-  ShLimits limits;
-  size_t offset, size; /* in ShParams */
-  ShKeyType type;
-  bool fixed; /* a restart must keep it */
-} ShKey;
+/* A loop over the keys of `table`. */
+#define SH_EACH_KEY(key, table)                                                                    \
+  for (const ShKey *key = (table)->keys; (key) < (table)->keys + (table)->count; (key)++) // NOLINT
 
-enum { SH_WORD_MAX = 64 };
+/* Fills a table, which must then stay where it is, with the keys that every model shares. */
+void sh_keys_begin(ShKeyTable *table);
 
-extern const ShKey sh_keys[];
-extern const int sh_key_count;
+/* Adds a word to model.kind. */
+void sh_keys_add_model(ShKeyTable *table, const char *name);
+
+/* Adds a group, unless it is there already. False if it does not fit. */
+bool sh_keys_add_group(ShKeyTable *table, const ShKeyGroup *group);
 
 /* In any letter case. NULL if there is no such key. */
-const ShKey *sh_key_find(const char *path);
+const ShKey *sh_key_find(const ShKeyTable *table, const char *path);
 
 /* Like sh_key_find, with a message that suggests the nearest key. */
-ShStatus sh_key_lookup(const char *path, const ShKey **key, ShError *error);
+ShStatus sh_key_lookup(const ShKeyTable *table, const char *path, const ShKey **key,
+                       ShError *error);
 
-/* The key's word number `index`. False past the last. */
-bool sh_key_word(const ShKey *key, int index, char word[SH_WORD_MAX]);
-
-/* What the key accepts, such as "0 to 1". */
-void sh_key_describe(const ShKey *key, char *text, size_t size);
-
-/* Whether the key takes exactly two numbers, a start and an end. */
-bool sh_key_is_interval(const ShKey *key);
+/* Whether the user set this key of `params->table`. */
+static inline bool sh_key_given(const ShKey *key, const ShParams *params) {
+  return params->given[key - params->table->keys];
+}
 
 /* The key that decides this one in its place, such as lab.axial_hz for trap.lambda, or NULL. */
 const char *sh_key_source(const ShKey *key, const ShParams *params);

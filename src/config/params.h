@@ -1,54 +1,30 @@
-/* The parameter table, as a struct. The table has a file for each section, in keys/, with rows
- *
- *   SH_KEY(section, name, type, default, limits, restart, help)
- *
- * type      REAL, INT, BOOL, CHOICE (an index into the limits' words), PATH (a file, or one of the
- *           limits' words), or a list of up to three: REALS, INTS
- * default   as a user would type it. "auto" and "none" leave a key unset: NaN for REAL, -1 for INT
- *           and CHOICE, no items for a list, "" for PATH
- * limits    SH_FROM(a, b) for a <= x <= b, SH_ABOVE(a, b) for a < x <= b, SH_ONE_OF("a|b"), SH_ANY
- * restart   FIXED if a restart must keep the value, FREE if it may change
- *
- * A new row is all that parsing, range checks, help, the reference page and provenance need. */
+/* The values of the keys, as the user gave them. The key section.name is the member
+ * `params->section.name`. config/problem.h turns them into what a model is given. */
 #ifndef SH_CONFIG_PARAMS_H
 #define SH_CONFIG_PARAMS_H
 
-#include "base/error.h"
-#include "config/lab.h"
-#include "physics/diffusion_table.h"
-#include "physics/transport.h"
-#include <math.h>
+#include "base/axes.h"
+#include "config/key.h"
 #include <spinhydro/params.h>
-#include <stdbool.h>
 
-enum { SH_KEYS_MAX = 128 };
-
-typedef struct {
-  int count;
-  double item[3];
-} ShReals;
-
-typedef struct {
-  int count;
-  long long item[3];
-} ShInts;
+enum { SH_KEYS_MAX = 160, SH_MODEL_VALUES_MAX = 2 * SH_PATH_MAX };
 
 /* In the order of each key's words. */
-enum { SH_MODEL_SPIN, SH_MODEL_TEN_MOMENT, SH_MODEL_DIFFUSION, SH_MODEL_BOLTZMANN };
 enum { SH_CYLINDRICAL, SH_CARTESIAN };
 enum { SH_BOUNDARY_REFLECT, SH_BOUNDARY_PERIODIC, SH_BOUNDARY_OUTFLOW };
 enum { SH_TRAP_HARMONIC, SH_TRAP_NONE };
 
-#define SH_FIELD_REAL(name) double name;
-#define SH_FIELD_INT(name) long long name;
-#define SH_FIELD_BOOL(name) bool name;
-#define SH_FIELD_CHOICE(name) int name;
-#define SH_FIELD_PATH(name) char name[SH_PATH_MAX];
-#define SH_FIELD_REALS(name) ShReals name;
-#define SH_FIELD_INTS(name) ShInts name;
+typedef struct ShKeyTable ShKeyTable;
+
+/* A law that a program supplies through the library. */
+typedef struct {
+  ShDiffusionLaw law;
+  void *context;
+} ShHostLaw;
+
 #define SH_KEY(section, name, type, ...) SH_FIELD_##type(name)
 
-/* Owns no memory. Copy it with sh_params_copy, because `transport` may point into it. */
+/* Owns no memory, so it may be copied by assignment. */
 struct ShParams {
   struct {
 #include "config/keys/format.def"
@@ -69,9 +45,6 @@ struct ShParams {
 #include "config/keys/init.def"
   } init;
   struct {
-#include "config/keys/corona.def"
-  } corona;
-  struct {
 #include "config/keys/time.def"
   } time;
   struct {
@@ -84,34 +57,29 @@ struct ShParams {
 #include "config/keys/lab.def"
   } lab;
   struct {
-#include "config/keys/linear.def"
-  } linear;
-  struct {
-#include "config/keys/boltzmann.def"
-  } boltzmann;
-  struct {
 #include "config/keys/infer.def"
   } infer;
 
+  double model_values[SH_MODEL_VALUES_MAX / sizeof(double)]; /* see sh_params_group */
   bool given[SH_KEYS_MAX]; /* by row of the table: the user set it */
-  ShTransport transport;   /* complete after sh_params_resolve */
-  ShLabScales lab_scales;  /* likewise */
-  ShDiffusionTable diffusion_table;
+  const ShKeyTable *table;
+  ShHostLaw host_diffusion;
 };
 
 #undef SH_KEY
 
+/* Sets every key of `table` to its default. */
+void sh_params_begin(ShParams *params, const ShKeyTable *table);
+
+/* The struct that holds the values of a model's keys. It is const if `params` is. */
+void *sh_params_group(const ShParams *params, const ShKeyGroup *group);
+
 /* Whether the user set `key`, such as "gas.beta". */
 bool sh_params_given(const ShParams *params, const char *key);
-bool sh_params_has_key(const char *key);
 ShStatus sh_params_set_number(ShParams *params, const char *key, double value, ShError *error);
 
 /* Applies words of the form section.key=value, and names every bad one. */
 ShStatus sh_params_override(ShParams *params, int count, char *const *assignments, ShError *error);
-
-/* Converts the lab keys to code units, loads tables, fills `transport`, and refuses keys that
- * contradict each other. Grid defaults are the model's, and time defaults the run's. */
-ShStatus sh_params_resolve(ShParams *params, const ShReporter *reporter, ShError *error);
 
 /* Every key as INI text that repeats the run. The caller frees it. NULL when out of memory. */
 char *sh_params_to_ini(const ShParams *params);
@@ -119,8 +87,30 @@ char *sh_params_to_ini(const ShParams *params);
 /* Reads INI text, such as a checkpoint's. `origin` names it in messages. */
 ShStatus sh_params_parse(ShParams *params, const char *text, const char *origin, ShError *error);
 
-/* Refuses, by name, every FIXED key that differs between two resolved sets. `saved` may also be
- * the INI text of one, parsed and not resolved again. */
+/* Refuses, by name, every FIXED key that differs. Both have been read from a run's input.ini. */
 ShStatus sh_params_check_restart(const ShParams *saved, const ShParams *now, ShError *error);
+
+static inline bool sh_grid_is_cylinder(const ShParams *params) {
+  return params->grid.geometry == SH_CYLINDRICAL;
+}
+
+/* A list such as grid.cells has an item for each of (rho, z) or (x, y, z). These give the number of
+ * items, the axis of an item, and the item of an axis, which is -1 for a cylinder's SH_Y. */
+static inline int sh_grid_items(const ShParams *params) {
+  return sh_grid_is_cylinder(params) ? 2 : SH_AXES;
+}
+
+static inline int sh_grid_axis_of(const ShParams *params, int item) {
+  return sh_grid_is_cylinder(params) && item == 1 ? SH_Z : item;
+}
+
+static inline int sh_grid_item_of(const ShParams *params, int axis) {
+  return !sh_grid_is_cylinder(params) || axis == SH_X ? axis : axis == SH_Z ? 1 : -1;
+}
+
+/* The end of fit.window, or 0 if it is automatic. */
+static inline double sh_window_end(const ShParams *params) {
+  return params->fit.window.count ? params->fit.window.item[1] : 0;
+}
 
 #endif

@@ -118,7 +118,7 @@ static ShStatus parse(const ShKey *key, const char *text, const char *directory,
 
 static void store(const ShKey *key, ShParams *params, const Value *value, bool given) {
   memcpy((char *)params + key->offset, value, key->size);
-  params->given[key - sh_keys] = given;
+  params->given[key - params->table->keys] = given;
 }
 
 void sh_key_reset(const ShKey *key, ShParams *params) {

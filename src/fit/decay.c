@@ -1,9 +1,8 @@
 #include "fit/decay.h"
 
 #include "base/json.h"
-#include "physics/trap.h"
+#include "numerics/samples.h"
 #include <gsl/gsl_fit.h>
-#include <gsl/gsl_spline.h>
 #include <stdlib.h>
 
 enum { FIT_SAMPLES = 1000, BISECTIONS = 60 };
@@ -56,18 +55,16 @@ static void fit_window(const gsl_spline *curve, ShDecay *decay) {
   decay->exponential = decay->rate_error < exponential_within * decay->rate;
 }
 
-static void read_curve(const ShParams *params, const gsl_spline *curve, ShDecay *decay) {
+static void read_curve(ShDecayRule rule, const gsl_spline *curve, ShDecay *decay) {
   decay->one_over_e_time = first_crossing(curve, exp(-1));
-  const bool chosen = params->fit.window.count == 2;
-  const double opens =
-      chosen ? params->fit.window.item[0] : first_crossing(curve, SH_DECAY_WINDOW_OPENS);
-  const double closes =
-      chosen ? params->fit.window.item[1] : first_crossing(curve, SH_DECAY_WINDOW_CLOSES);
+  const bool chosen = !isnan(rule.window[0]);
+  const double opens = chosen ? rule.window[0] : first_crossing(curve, SH_DECAY_WINDOW_OPENS);
+  const double closes = chosen ? rule.window[1] : first_crossing(curve, SH_DECAY_WINDOW_CLOSES);
   if (!(opens < closes && closes <= curve->x[curve->size - 1] * (1 + 1e-12))) return;
   decay->window[0] = opens;
   decay->window[1] = closes;
   fit_window(curve, decay);
-  const double unit = sh_rate_unit(params);
+  const double unit = rule.rate_unit;
   if (unit > 0 && isfinite(unit)) decay->reduced_rate = decay->rate / unit;
 }
 
@@ -82,37 +79,33 @@ static size_t normalise(int rows, int width, const double *values, double *time,
   return count;
 }
 
-ShStatus sh_decay_fit(const ShParams *params, int rows, int width, const double *values,
-                      ShDecay *decay, ShError *error) {
+ShStatus sh_decay_fit(ShDecayRule rule, int rows, int width, const double *values, ShDecay *decay,
+                      ShError *error) {
   *decay = sh_decay_unknown();
   if (rows < 3) return SH_OK;
   double *time = malloc(2 * (size_t)rows * sizeof *time);
   if (!time) return sh_fail(error, "out of memory for the fit of the decay");
   double *left = time + rows;
   const size_t count = normalise(rows, width, values, time, left);
-  if (count >= 3) {
-    /* Steffen's cubic is monotone between samples, so it invents no crossing. */
-    gsl_spline *curve = gsl_spline_alloc(gsl_interp_steffen, count);
-    (void)gsl_spline_init(curve, time, left, count);
-    read_curve(params, curve, decay);
-    gsl_spline_free(curve);
-  }
+  gsl_spline *curve = count >= 3 ? sh_samples_spline((ShSamples){count, time, left}) : NULL;
   free(time);
+  if (!curve) return count < 3 ? SH_OK : sh_fail(error, "out of memory for the fit of the decay");
+  read_curve(rule, curve, decay);
+  gsl_spline_free(curve);
   return SH_OK;
 }
 
-static void explain_missing_rate(const ShParams *params, const ShDecay *decay, double end,
+static void explain_missing_rate(ShDecayRule rule, const ShDecay *decay, double end,
                                  const ShReporter *reporter) {
-  const ShReals *chosen = &params->fit.window;
   if (!isnan(decay->window[0]))
     sh_warn(reporter,
             "no decay rate: d_z changes sign between t = %g and %g; for an oscillation use "
             "`spinhydro fit history.csv --x t --y d_z --model damped`",
             decay->window[0], decay->window[1]);
-  else if (chosen->count == 2 && chosen->item[1] > end)
+  else if (rule.window[1] > end)
     sh_warn(reporter, "no decay rate: the run ends at t = %g, before fit.window does, at %g", end,
-            chosen->item[1]);
-  else if (chosen->count == 2)
+            rule.window[1]);
+  else if (!isnan(rule.window[1]))
     sh_warn(reporter, "no decay rate: the run has too few steps to fit");
   else
     sh_note(reporter,
@@ -121,10 +114,10 @@ static void explain_missing_rate(const ShParams *params, const ShDecay *decay, d
             SH_DECAY_WINDOW_CLOSES, end);
 }
 
-void sh_decay_explain(const ShParams *params, const ShDecay *decay, double end,
+void sh_decay_explain(ShDecayRule rule, const ShDecay *decay, double end,
                       const ShReporter *reporter) {
   if (isnan(decay->rate))
-    explain_missing_rate(params, decay, end, reporter);
+    explain_missing_rate(rule, decay, end, reporter);
   else if (!decay->exponential)
     sh_warn(reporter,
             "the decay is not exponential, so its rate depends on the window, here t = %.4g to "
@@ -133,9 +126,7 @@ void sh_decay_explain(const ShParams *params, const ShDecay *decay, double end,
 }
 
 json_t *sh_decay_to_json(const ShDecay *decay) {
-  json_t *window = isfinite(decay->window[0]) && isfinite(decay->window[1])
-                       ? json_pack("[ff]", decay->window[0], decay->window[1])
-                       : json_null();
+  json_t *window = sh_json_pair(decay->window[0], decay->window[1]);
   return json_pack("{so so so so so so}", "rate", sh_json_number(decay->rate), "rate_error",
                    sh_json_number(decay->rate_error), "reduced_rate",
                    sh_json_number(decay->reduced_rate), "window", window, "one_over_e_time",
@@ -145,12 +136,11 @@ json_t *sh_decay_to_json(const ShDecay *decay) {
 
 ShDecay sh_decay_from_json(const json_t *object) {
   const json_t *window = json_object_get(object, "window");
-  if (!json_is_array(window)) window = NULL;
   return (ShDecay){.rate = sh_json_get(object, "rate"),
                    .rate_error = sh_json_get(object, "rate_error"),
                    .reduced_rate = sh_json_get(object, "reduced_rate"),
-                   .window = {window ? json_number_value(json_array_get(window, 0)) : NAN,
-                              window ? json_number_value(json_array_get(window, 1)) : NAN},
+                   .window = {sh_json_value(json_array_get(window, 0)),
+                              sh_json_value(json_array_get(window, 1))},
                    .one_over_e_time = sh_json_get(object, "one_over_e_time"),
                    .exponential = json_is_true(json_object_get(object, "exponential"))};
 }

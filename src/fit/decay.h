@@ -3,7 +3,7 @@
 #ifndef SH_FIT_DECAY_H
 #define SH_FIT_DECAY_H
 
-#include "config/params.h"
+#include "base/error.h"
 #include <jansson.h>
 #include <spinhydro/run.h>
 
@@ -11,17 +11,24 @@
 #define SH_DECAY_WINDOW_OPENS 0.8
 #define SH_DECAY_WINDOW_CLOSES 0.2
 
+/* What a fit needs beside the curve. */
+typedef struct {
+  double window[2]; /* fit.window, in code time; both NaN for the default one */
+  double rate_unit; /* D(0) / l_z^2, for the reduced rate; 0 if there is none */
+} ShDecayRule;
+
 /* Nothing known: NaN throughout. */
 ShDecay sh_decay_unknown(void);
 
-/* Fits over fit.window, or the default one. Each of the `rows` rows of `values` has `width` items,
+/* The one definition of the rate: the least-squares slope of -ln d_z over the window, uniform in
+ * time. Each of the `rows` rows of `values` has `width` items,
  * and opens with t and d_z. Times start at 0 and increase, in steps of any size. What the curve
  * cannot give is NaN, which is no error. Not collective. */
-ShStatus sh_decay_fit(const ShParams *params, int rows, int width, const double *values,
-                      ShDecay *decay, ShError *error);
+ShStatus sh_decay_fit(ShDecayRule rule, int rows, int width, const double *values, ShDecay *decay,
+                      ShError *error);
 
 /* Warns of a decay that is not exponential, or says why a curve that ends at `end` has no rate. */
-void sh_decay_explain(const ShParams *params, const ShDecay *decay, double end,
+void sh_decay_explain(ShDecayRule rule, const ShDecay *decay, double end,
                       const ShReporter *reporter);
 
 /* The `decay` object of a summary, and back. */

@@ -2,8 +2,6 @@
 #include "infer/infer_parts.h"
 #include <stdlib.h>
 
-const char *const sh_infer_model_names[] = {"spin", "ten_moment", "diffusion"};
-
 static const double UNLIKELY = 3e-3;
 static const double INSENSITIVE = 0.25; /* d ln rate / d ln D */
 static const double MOST_SCATTER = 0.25;
@@ -16,16 +14,17 @@ static ShStatus describe(ShInference *inference, ShError *error) {
   ShConditions *conditions = calloc((size_t)all->setting_count, sizeof *conditions);
   inference->conditions = conditions;
   inference->rows = calloc((size_t)all->count, sizeof *inference->rows);
-  if (!conditions || !inference->rows) return sh_fail(error, "out of memory");
+  inference->forwards = calloc((size_t)all->setting_count, sizeof *inference->forwards);
+  if (!conditions || !inference->forwards || !inference->rows)
+    return sh_fail(error, "out of memory");
   int ends[2] = {0, 0};
   for (int i = 0; i < all->setting_count; i++) {
-    SH_TRY(sh_infer_describe(inference, i, NULL, &conditions[i], error));
+    SH_TRY(sh_infer_describe(inference, i, NULL, error));
     if (conditions[i].t_over_tf < conditions[ends[0]].t_over_tf) ends[0] = i;
     if (conditions[i].t_over_tf > conditions[ends[1]].t_over_tf) ends[1] = i;
   }
   for (int end = 0; end < 2; end++)
-    SH_TRY(sh_infer_describe(inference, ends[end], inference->reporter, &conditions[ends[end]],
-                             error));
+    SH_TRY(sh_infer_describe(inference, ends[end], inference->reporter, error));
   return SH_OK;
 }
 
@@ -43,7 +42,7 @@ static ShStatus solve_rows(ShInference *inference, ShError *error) {
 
 static void judge_row(const ShInference *inference, const ShMeasurement *row,
                       const ShRowResult *result) {
-  const char *path = inference->measurements->path, *model = sh_infer_model_names[inference->model];
+  const char *path = inference->measurements->path, *model = inference->model->name;
   const ShConditions *conditions = &inference->conditions[row->setting];
   const bool fast = result->status == SH_ROW_TOO_FAST;
   if (result->status != SH_ROW_FOUND && isnan(result->rate_limit))
@@ -78,15 +77,14 @@ static void compare_laws(const ShInference *inference) {
     sh_note(inference->reporter,
             "%s: on line %ld, D is %.3g with the input's law and %.3g with the fitted one; give "
             "lab.beta and lab.beta_t for the rows to use another law",
-            sh_infer_model_names[inference->model], row->line, result->diffusion,
-            result->fitted_diffusion);
+            inference->model->name, row->line, result->diffusion, result->fitted_diffusion);
     return;
   }
 }
 
 static void judge_law(const ShInference *inference) {
   const ShLawFit *law = &inference->law;
-  const char *model = sh_infer_model_names[inference->model];
+  const char *model = inference->model->name;
   if (law->chi_squared_p < UNLIKELY)
     sh_warn(inference->reporter,
             "%s: poor fit: chi^2 = %.4g for %d degrees of freedom. Either beta and beta_t do not "
@@ -95,7 +93,8 @@ static void judge_law(const ShInference *inference) {
   if (law->scatter > MOST_SCATTER)
     sh_warn(inference->reporter, "%s: poor fit: the rates scatter by %.0f%% about the fitted law",
             model, 100 * law->scatter);
-  if (law->held != SH_BETA_T && law->value[SH_BETA_T] == 0)
+  if (law->held != SH_BETA_T &&
+      law->value[SH_BETA_T] < 1e-3 * sqrt(law->covariance[SH_BETA_T][SH_BETA_T]))
     sh_warn(inference->reporter,
             "%s: beta_t has ended at its bound of 0, where the errors are only a guide", model);
   if (law->value[SH_BETA] < -3 * sqrt(law->covariance[SH_BETA][SH_BETA]) &&
@@ -109,8 +108,8 @@ static void judge_law(const ShInference *inference) {
 ShStatus sh_infer(ShInference *inference, ShError *error) {
   const ShMeasurements *all = inference->measurements;
   SH_TRY(sh_agree(inference->comm, describe(inference, error), error));
-  sh_note(inference->reporter, "%s: solving %d row%s", sh_infer_model_names[inference->model],
-          all->count, all->count == 1 ? "" : "s");
+  sh_note(inference->reporter, "%s: solving %d row%s", inference->model->name, all->count,
+          all->count == 1 ? "" : "s");
   SH_TRY(solve_rows(inference, error));
   for (int i = 0; i < all->count; i++) judge_row(inference, &all->rows[i], &inference->rows[i]);
   SH_TRY(sh_infer_law(inference, error));
@@ -126,8 +125,9 @@ ShStatus sh_infer(ShInference *inference, ShError *error) {
 }
 
 void sh_inference_release(ShInference *inference) {
+  for (int i = 0; inference->forwards && i < inference->measurements->setting_count; i++)
+    sh_forward_release(&inference->forwards[i]);
+  free(inference->forwards);
   free(inference->conditions);
   free(inference->rows);
-  inference->conditions = NULL;
-  inference->rows = NULL;
 }

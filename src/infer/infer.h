@@ -3,6 +3,7 @@
 #ifndef SH_INFER_INFER_H
 #define SH_INFER_INFER_H
 
+#include "infer/forward.h"
 #include "infer/measurements.h"
 #include <jansson.h>
 
@@ -50,14 +51,14 @@ typedef struct {
   const ShParams *input;
   const ShMeasurements *measurements;
   const ShReporter *reporter;
-  int model;                /* SH_MODEL_SPIN, SH_MODEL_TEN_MOMENT or SH_MODEL_DIFFUSION */
+  ShTables *tables;         /* loaded for `input` */
+  bool for_comparison;      /* keys that only other models take are left out, and not refused */
+  const ShModelKind *model; /* a linear one */
+  ShForward *forwards;      /* by setting */
   ShConditions *conditions; /* by setting */
   ShRowResult *rows;
   ShLawFit law;
 } ShInference;
-
-/* In the order of model.kind's words. */
-extern const char *const sh_infer_model_names[SH_MODEL_BOLTZMANN];
 
 /* Collective. Takes the members up to `model`, and fills the others on every rank, with the same
  * bits for any number of ranks. Release `inference` whatever the status. */

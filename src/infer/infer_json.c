@@ -60,7 +60,7 @@ static void put_law(const ShInference *inference, json_t *object) {
 }
 
 json_t *sh_inference_to_json(const ShInference *inference) {
-  json_t *object = json_pack("{ss}", "model", sh_infer_model_names[inference->model]);
+  json_t *object = json_pack("{ss}", "model", inference->model->name);
   put_law(inference, object);
   const ShModelError known = sh_model_error(inference);
   (void)json_object_set_new(

@@ -15,8 +15,8 @@ typedef struct {
 } ShPrediction;
 
 /* Neither of these is collective. Their errors name the setting's line. */
-ShStatus sh_infer_describe(const ShInference *inference, int setting, const ShReporter *reporter,
-                           ShConditions *conditions, ShError *error);
+ShStatus sh_infer_describe(ShInference *inference, int setting, const ShReporter *reporter,
+                           ShError *error);
 ShStatus sh_infer_predict(const ShInference *inference, int setting, ShTrialLaw law,
                           ShPrediction *prediction, ShError *error);
 

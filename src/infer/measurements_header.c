@@ -3,6 +3,7 @@
 #include "infer/measurements_header.h"
 
 #include "config/symbols.h"
+#include "models/list.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
@@ -23,7 +24,7 @@ typedef struct {
 
 static LabKeys list_lab_keys(void) {
   LabKeys keys = {0};
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+  SH_EACH_KEY (key, sh_models_keys()) {
     if (strcmp(key->section, "lab") == 0 && keys.count < SH_LAB_COLUMNS_MAX)
       keys.key[keys.count++] = key;
   }

@@ -2,11 +2,24 @@
  * docs/models.md shows. */
 #include "infer/infer.h"
 
+#include <string.h>
+
 enum { BISECTIONS = 50 };
+
+/* The columns of the cases. */
+enum { BOLTZMANN = 3 };
+static const char *const measured_models[BOLTZMANN] = {"spin", "ten_moment", "diffusion"};
+
+static int column_of(const ShInference *inference) {
+  int column = 0;
+  while (column < BOLTZMANN && strcmp(measured_models[column], inference->model->name) != 0)
+    column++;
+  return column;
+}
 
 typedef struct {
   double lambda, collision_time; /* omega_z / omega_perp, and tau(0) omega_perp */
-  double reduced_rate[SH_MODEL_BOLTZMANN + 1];
+  double reduced_rate[BOLTZMANN + 1];
 } Case;
 
 /* A full grid, in which the collision time runs fastest. */
@@ -53,7 +66,7 @@ static double matching_time(int model, double lambda, double own) {
   double low = own / 1e4, high = own * 1e4;
   for (int i = 0; i < BISECTIONS; i++) {
     const double middle = sqrt(low * high);
-    *(middle * reduced_rate(SH_MODEL_BOLTZMANN, lambda, middle) < rate ? &low : &high) = middle;
+    *(middle * reduced_rate(BOLTZMANN, lambda, middle) < rate ? &low : &high) = middle;
   }
   return high;
 }
@@ -68,21 +81,22 @@ static bool is_on_grid(double lambda, double collision_time) {
 
 static double rate_ratio(int model, double lambda, double collision_time) {
   return reduced_rate(model, lambda, collision_time) /
-         reduced_rate(SH_MODEL_BOLTZMANN, lambda, collision_time);
+         reduced_rate(BOLTZMANN, lambda, collision_time);
 }
 
 ShRowModelError sh_model_error_of_row(const ShInference *inference, int index) {
   const ShRowResult *row = &inference->rows[index];
-  if (row->status != SH_ROW_FOUND) return (ShRowModelError){NAN, NAN, false};
+  if (row->status != SH_ROW_FOUND || column_of(inference) == BOLTZMANN)
+    return (ShRowModelError){NAN, NAN, false};
   const ShConditions *at = &inference->conditions[inference->measurements->rows[index].setting];
   const double own = at->collision_time * row->diffusion;
-  const double matching = matching_time(inference->model, at->lambda, own);
+  const double matching = matching_time(column_of(inference), at->lambda, own);
   /* The diffusion equation's reduced rate is the same at any collision time. */
   const bool measured = at->standard && at->kinetic_share > 0.99 &&
                         row->sensitivity > LEAST_SENSITIVITY && is_on_grid(at->lambda, matching) &&
-                        (is_on_grid(at->lambda, own) || inference->model == SH_MODEL_DIFFUSION);
+                        (is_on_grid(at->lambda, own) || !(inference->model->can & SH_CAN_SLOSH));
   /* With a constant D all models decay alike, so the grid says nothing of such a row's D. */
-  return (ShRowModelError){rate_ratio(inference->model, at->lambda, matching),
+  return (ShRowModelError){rate_ratio(column_of(inference), at->lambda, matching),
                            at->kinetic_share > 0.5 ? own / matching : NAN, measured};
 }
 
@@ -100,8 +114,8 @@ ShModelError sh_model_error(const ShInference *inference) {
     widen(known.diffusion_ratio, row.diffusion_ratio);
     known.covers_rows = known.covers_rows && row.measured;
   }
-  if (!isnan(known.rate_ratio[0])) return known;
+  if (!isnan(known.rate_ratio[0]) || column_of(inference) == BOLTZMANN) return known;
   for (const Case *each = CASES; each < CASES + SH_COUNT(CASES); each++)
-    widen(known.rate_ratio, rate_ratio(inference->model, each->lambda, each->collision_time));
+    widen(known.rate_ratio, rate_ratio(column_of(inference), each->lambda, each->collision_time));
   return known;
 }

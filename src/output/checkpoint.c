@@ -68,7 +68,7 @@ static ShStatus rotate(const char *directory, ShError *error) {
 ShStatus sh_checkpoint_write(const ShModel *model, const ShRecords *records, const char *tables,
                              const char *directory, ShError *error) {
   ShCheckpointHeader header = {.version = strdup(sh_version()),
-                               .input = sh_params_to_ini(model->params),
+                               .input = sh_params_to_ini(&model->problem->keys),
                                .tables = strdup(tables),
                                .time = model->time,
                                .steps = model->steps,

@@ -7,7 +7,7 @@
 
 /* What a run has recorded on schedule, beside the model's state. */
 typedef struct {
-  ShSeries trace;     /* t and d_z, for the fit */
+  ShSeries trace;     /* t and the observable that the run follows, for the fit */
   ShSeries snapshots; /* their times */
   ShSeries history;   /* on rank 0 only */
 } ShRecords;

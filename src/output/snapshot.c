@@ -57,7 +57,7 @@ ShStatus sh_snapshot_write(const ShModel *model, const char *directory, int numb
   const long long *cells = model->mesh.cells;
   const size_t positions = 2 * (size_t)(cells[SH_X] + cells[SH_Y] + cells[SH_Z]) + SH_AXES;
   double *room = root ? malloc(positions * sizeof *room) : NULL;
-  char *input = sh_params_to_ini(model->params);
+  char *input = sh_params_to_ini(&model->problem->keys);
   const ShPath name = sh_path("", SH_FILE_SNAPSHOT, number);
   ShStatus status = input && (room || !root) ? SH_OK : sh_fail(error, "out of memory for output");
   status = sh_agree(model->comm, status, error);

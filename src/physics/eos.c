@@ -4,39 +4,32 @@
 #include <gsl/gsl_roots.h>
 #include <gsl/gsl_sf_fermi_dirac.h>
 #include <stdlib.h>
-#include <string.h>
-
-typedef enum { CLASSICAL, FERMI, TABLE } Kind;
 
 struct ShEos {
-  Kind kind;
+  ShEosKind kind;
   ShEosTable table;
   gsl_spline *susceptibility; /* chi / chi_free, or NULL */
 };
 
-static const ShEos free_fermi_gas = {.kind = FERMI};
+static const ShEos free_fermi_gas = {.kind = SH_EOS_FERMI};
 
 /* Below this beta_mu every gas is classical to the last bit. */
 static const double dilute = -40;
 
 static const double critical_t_over_tf = 0.167;
 
-ShStatus sh_eos_create(const char *name, const char *susceptibility_table,
-                       const ShReporter *reporter, ShEos **eos, ShError *error) {
-  ShEos *made = calloc(1, sizeof *made);
-  *eos = NULL;
-  if (!made) return sh_fail(error, "out of memory");
-  made->kind = strcmp(name, "classical") == 0 ? CLASSICAL : TABLE;
-  if (strcmp(name, "fermi") == 0) made->kind = FERMI;
-  ShStatus status = SH_OK;
-  if (made->kind == TABLE) status = sh_eos_table_read(name, reporter, &made->table, error);
-  if (status == SH_OK && *susceptibility_table)
-    status = sh_susceptibility_read(susceptibility_table, reporter, &made->susceptibility, error);
-  if (status == SH_OK)
-    *eos = made;
-  else
-    sh_eos_destroy(made);
-  return status;
+ShStatus sh_eos_create(ShEosKind kind, ShSamples states, ShSamples susceptibility, ShEos **eos,
+                       ShError *error) {
+  ShEos *made = *eos = calloc(1, sizeof *made);
+  if (made && susceptibility.count) made->susceptibility = sh_samples_spline(susceptibility);
+  if (!made || (susceptibility.count && !made->susceptibility))
+    return sh_fail(error, "out of memory");
+  made->kind = kind;
+  return kind == SH_EOS_TABLE ? sh_eos_table_create(states, &made->table, error) : SH_OK;
+}
+
+ShEosKind sh_eos_kind(const ShEos *eos) {
+  return eos->kind;
 }
 
 void sh_eos_destroy(ShEos *eos) {
@@ -47,12 +40,12 @@ void sh_eos_destroy(ShEos *eos) {
 }
 
 static bool is_classical(const ShEos *eos, double beta_mu) {
-  return eos->kind == CLASSICAL || beta_mu < dilute;
+  return eos->kind == SH_EOS_CLASSICAL || beta_mu < dilute;
 }
 
 static double density(const ShEos *eos, double beta_mu) {
   if (is_classical(eos, beta_mu)) return exp(beta_mu);
-  if (eos->kind == FERMI) return gsl_sf_fermi_dirac_half(beta_mu);
+  if (eos->kind == SH_EOS_FERMI) return gsl_sf_fermi_dirac_half(beta_mu);
   return sh_eos_table_density(&eos->table, beta_mu);
 }
 
@@ -105,14 +98,14 @@ static double invert(Inversion inversion) {
 
 static double pressure_ratio(const ShEos *eos, double beta_mu, double n) {
   if (is_classical(eos, beta_mu)) return 1;
-  if (eos->kind == FERMI) return gsl_sf_fermi_dirac_3half(beta_mu) / n;
+  if (eos->kind == SH_EOS_FERMI) return gsl_sf_fermi_dirac_3half(beta_mu) / n;
   return sh_eos_table_pressure(&eos->table, beta_mu) / n;
 }
 
 /* That of the free gas at the same n and T. */
 static double free_susceptibility(const ShEos *eos, double beta_mu, double n) {
   if (is_classical(eos, beta_mu)) return 1;
-  if (eos->kind == TABLE) beta_mu = invert((Inversion){density, &free_fermi_gas, n});
+  if (eos->kind == SH_EOS_TABLE) beta_mu = invert((Inversion){density, &free_fermi_gas, n});
   return gsl_sf_fermi_dirac_mhalf(beta_mu) / n;
 }
 
@@ -178,16 +171,16 @@ static void warn_of_susceptibility(const gsl_spline *ratio, double t_over_tf,
 }
 
 void sh_eos_warn(const ShEos *eos, double central_t_over_tf, const ShReporter *reporter) {
-  if (eos->kind == CLASSICAL) warn_if_degenerate(central_t_over_tf, reporter);
+  if (eos->kind == SH_EOS_CLASSICAL) warn_if_degenerate(central_t_over_tf, reporter);
   if (central_t_over_tf < critical_t_over_tf)
     sh_warn(reporter,
             "the centre, at T/T_F = %.3g, is below the unitary gas's T_c = %.3f T_F, and the model "
             "has no superfluid",
             central_t_over_tf, critical_t_over_tf);
-  if (eos->kind == TABLE) warn_of_table(&eos->table, central_t_over_tf, reporter);
+  if (eos->kind == SH_EOS_TABLE) warn_of_table(&eos->table, central_t_over_tf, reporter);
   if (eos->susceptibility)
     warn_of_susceptibility(eos->susceptibility, central_t_over_tf, reporter);
-  else if (eos->kind == TABLE)
+  else if (eos->kind == SH_EOS_TABLE)
     sh_note(reporter, "without gas.susceptibility_table, the spin susceptibility is that of the "
                       "free Fermi gas at the same density and temperature");
 }

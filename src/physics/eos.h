@@ -4,6 +4,7 @@
 #define SH_PHYSICS_EOS_H
 
 #include "base/error.h"
+#include "numerics/samples.h"
 
 typedef struct ShEos ShEos;
 
@@ -13,10 +14,14 @@ typedef struct {
   double susceptibility; /* 2 chi T / n, likewise */
 } ShEosPoint;
 
-/* `name` is gas.eos: "classical", "fermi" or the path of a table. `susceptibility_table` is a path,
- * or "". Files are read on the calling rank. */
-ShStatus sh_eos_create(const char *name, const char *susceptibility_table,
-                       const ShReporter *reporter, ShEos **eos, ShError *error);
+typedef enum { SH_EOS_CLASSICAL, SH_EOS_FERMI, SH_EOS_TABLE } ShEosKind;
+
+/* `states` is beta_mu against a rising T/T_F, for SH_EOS_TABLE. `susceptibility` is chi / chi_free
+ * against the same, and has no points if the free gas's is meant. Neither is kept. Destroy
+ * `*eos` whatever the status. */
+ShStatus sh_eos_create(ShEosKind kind, ShSamples states, ShSamples susceptibility, ShEos **eos,
+                       ShError *error);
+ShEosKind sh_eos_kind(const ShEos *eos);
 void sh_eos_destroy(ShEos *eos);
 
 ShEosPoint sh_eos_at(const ShEos *eos, double beta_mu);
@@ -25,8 +30,8 @@ ShEosPoint sh_eos_at(const ShEos *eos, double beta_mu);
 double sh_eos_t_over_tf(const ShEos *eos, double beta_mu);
 double sh_eos_beta_mu(const ShEos *eos, double t_over_tf);
 
-/* In a harmonic trap: the trap-wide T/T_F, with k_B T_F = (3 N lambda)^(1/3) hbar omega_perp, from
- * the local one at the centre, and the inverse. The trap-wide one is gas.e0_over_ef / 3. */
+/* In a harmonic trap: the trap-wide T/T_F, with k_B T_F = hbar (3 N omega_x omega_y omega_z)^(1/3),
+ * from the local one at the centre, and the inverse. The trap-wide one is gas.e0_over_ef / 3. */
 double sh_eos_trap_t_over_tf(const ShEos *eos, double central_t_over_tf);
 double sh_eos_central_t_over_tf(const ShEos *eos, double trap_t_over_tf);
 

@@ -3,7 +3,7 @@
 #define SH_PHYSICS_EOS_TABLE_H
 
 #include "base/error.h"
-#include <gsl/gsl_spline.h>
+#include "numerics/samples.h"
 #include <math.h>
 #include <stdbool.h>
 
@@ -18,17 +18,15 @@ typedef struct {
   double mismatch;         /* ln of the table's density over the series', at its hot end */
 } ShEosTable;
 
-ShStatus sh_eos_table_read(const char *path, const ShReporter *reporter, ShEosTable *table,
-                           ShError *error);
+/* From beta_mu against a rising T/T_F. Release the table whatever the status. */
+ShStatus sh_eos_table_create(ShSamples states, ShEosTable *table, ShError *error);
 void sh_eos_table_release(ShEosTable *table);
 
 /* n lambda_T^3 / 2, and its integral over beta_mu, p lambda_T^3 / (2 T). */
 double sh_eos_table_density(const ShEosTable *table, double beta_mu);
 double sh_eos_table_pressure(const ShEosTable *table, double beta_mu);
 
-/* chi / chi_free against T/T_F. The caller frees the spline. */
-ShStatus sh_susceptibility_read(const char *path, const ShReporter *reporter, gsl_spline **ratio,
-                                ShError *error);
+/* chi / chi_free at any T/T_F, from a spline through measured values. */
 double sh_susceptibility_ratio(const gsl_spline *ratio, double t_over_tf);
 
 #endif

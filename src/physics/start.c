@@ -1,6 +1,7 @@
 #include "physics/start.h"
 
 #include <gsl/gsl_sf_bessel.h>
+#include <math.h>
 
 static double square(double x) {
   return x * x;
@@ -10,190 +11,111 @@ static double radius_squared(const double point[SH_AXES]) {
   return square(point[SH_X]) + square(point[SH_Y]) + square(point[SH_Z]);
 }
 
-static ShStartPoint polarised(double polarisation) {
-  return (ShStartPoint){.q = {1 + polarisation, 1 - polarisation}};
+static ShDisturbance equilibrium(const ShStart *start, const double point[SH_AXES]) {
+  (void)start, (void)point;
+  return (ShDisturbance){0};
 }
 
-static ShStartPoint equilibrium(const ShParams *params, const double point[SH_AXES]) {
-  (void)params, (void)point;
-  return polarised(0);
+/* The cloud is in equilibrium, and it is the model that leaves the trap out. */
+static ShDisturbance release(const ShStart *start, const double point[SH_AXES]) {
+  return equilibrium(start, point);
 }
 
-static double dipole_polarisation(const ShParams *params, const double point[SH_AXES]) {
-  const double width = sqrt(2 * sh_gas_temperature(params));
-  const double squeezed[SH_AXES] = {point[SH_X], point[SH_Y], params->trap.lambda * point[SH_Z]};
-  return params->init.amplitude * point[SH_Z] / width /
-         (1 + radius_squared(squeezed) / square(width));
+/* P = A (z / l) / (1 + V / T), with l^2 = 2 T. */
+static ShDisturbance dipole(const ShStart *start, const double point[SH_AXES]) {
+  const double width = sqrt(2 * start->temperature), *omega = start->shape.frequency;
+  const double squeezed[] = {point[SH_X], omega[SH_Y] * point[SH_Y], omega[SH_Z] * point[SH_Z]};
+  return (ShDisturbance){.polarisation = start->amplitude * point[SH_Z] / width /
+                                         (1 + radius_squared(squeezed) / square(width))};
 }
 
-static ShStartPoint dipole(const ShParams *params, const double point[SH_AXES]) {
-  return polarised(dipole_polarisation(params, point));
+/* n_sigma(z) = n_eq(z -+ z0) / 2 = (n_eq(z) / 2) exp(+- omega_z^2 z0 z / T - z0^2 / l_z^2) */
+static ShDisturbance shifted(const ShStart *start, const double point[SH_AXES]) {
+  const double omega = start->shape.frequency[SH_Z];
+  return (ShDisturbance){-square(start->z0 / (sqrt(2 * start->temperature) / omega)),
+                         square(omega) * start->z0 * point[SH_Z] / start->temperature};
 }
 
-static double shifted_polarisation(const ShParams *params, const double point[SH_AXES]) {
-  return square(params->trap.lambda) * params->init.z0 * point[SH_Z] / sh_gas_temperature(params);
+/* P = A exp(-r^2) */
+static ShDisturbance blob(const ShStart *start, const double point[SH_AXES]) {
+  return (ShDisturbance){.polarisation = start->amplitude * exp(-radius_squared(point))};
 }
 
-static ShStartPoint shifted(const ShParams *params, const double point[SH_AXES]) {
-  const double tilt = shifted_polarisation(params, point);
-  const double offset = square(params->init.z0 / sh_cloud_radius(params, SH_Z));
-  return (ShStartPoint){.q = {exp(tilt - offset), exp(-tilt - offset)}};
+static ShDisturbance shock_tube(const ShStart *start, const double point[SH_AXES]) {
+  return (ShDisturbance){.density = point[start->axis] < 0 ? 0 : -start->amplitude};
 }
 
-static double blob_polarisation(const ShParams *params, const double point[SH_AXES]) {
-  return params->init.amplitude * exp(-radius_squared(point));
-}
-
-static ShStartPoint blob(const ShParams *params, const double point[SH_AXES]) {
-  return polarised(blob_polarisation(params, point));
-}
-
-static ShStartPoint shock_tube(const ShParams *params, const double point[SH_AXES]) {
-  const double q = point[params->init.axis] < 0 ? 1 : 1 - params->init.amplitude;
-  return (ShStartPoint){.q = {q, q}};
-}
-
-static double wave_phase(const ShParams *params, const double point[SH_AXES]) {
-  const int axis = params->init.axis;
-  const ShReals *extent = &params->grid.extent;
-  const double half_width = extent->item[axis < extent->count ? axis : extent->count - 1];
-  return M_PI * (double)params->init.mode * point[axis] / half_width;
+static double wave_profile(const ShStart *start, const double point[SH_AXES]) {
+  return cos(M_PI * start->wavelengths * point[start->axis] / start->half_width);
 }
 
 /* It travels towards positive coordinates. Between walls that reflect it must stand instead. */
-static ShStartPoint sound_wave(const ShParams *params, const double point[SH_AXES]) {
-  const double ripple = params->init.amplitude * cos(wave_phase(params, point));
-  ShStartPoint start = {.q = {1 + ripple, 1 + ripple}};
-  if (params->grid.boundary != SH_BOUNDARY_REFLECT)
-    start.velocity[params->init.axis] = sqrt(sh_gas_temperature(params)) * ripple;
-  return start;
-}
-
-static bool is_cylinder(const ShParams *params) {
-  return params->grid.geometry == SH_CYLINDRICAL;
+static ShDisturbance sound_wave(const ShStart *start, const double point[SH_AXES]) {
+  ShDisturbance wave = {.density = start->amplitude * wave_profile(start, point)};
+  if (!start->between_walls) wave.velocity[start->axis] = sqrt(start->temperature) * wave.density;
+  return wave;
 }
 
 /* A wave along x moves the gas along y, one along y moves it along z, and one along z along x. */
-static int shear_axis(const ShParams *params) {
-  return is_cylinder(params) ? SH_Z : (params->init.axis + 1) % SH_AXES;
+int sh_start_flow_axis(const ShStart *start) {
+  return start->cylindrical ? SH_Z : (start->axis + 1) % SH_AXES;
 }
 
-/* Its slope is zero at the walls, along which the gas slips freely. */
-static double shear_profile(const ShParams *params, const double point[SH_AXES]) {
-  if (!is_cylinder(params)) return cos(wave_phase(params, point));
-  const double at_wall = gsl_sf_bessel_zero_J1((unsigned)params->init.mode);
-  return gsl_sf_bessel_J0(at_wall * point[SH_X] / params->grid.extent.item[0]);
+/* The profile's slope is zero at the walls, along which the gas slips freely. */
+static ShDisturbance shear_wave(const ShStart *start, const double point[SH_AXES]) {
+  double profile = wave_profile(start, point);
+  if (start->cylindrical)
+    profile = gsl_sf_bessel_J0(gsl_sf_bessel_zero_J1((unsigned)start->wavelengths) * point[SH_X] /
+                               start->half_width);
+  ShDisturbance wave = {0};
+  wave.velocity[sh_start_flow_axis(start)] = start->amplitude * profile;
+  return wave;
 }
 
-static ShStartPoint shear_wave(const ShParams *params, const double point[SH_AXES]) {
-  ShStartPoint start = polarised(0);
-  start.velocity[shear_axis(params)] = params->init.amplitude * shear_profile(params, point);
-  return start;
-}
-
-/* Each width swings by about half the amplitude, however long the cloud. */
-static ShStartPoint breathing(const ShParams *params, const double point[SH_AXES]) {
-  ShStartPoint start = polarised(0);
+/* u_i = A omega_i x_i. Each width swings by about half the amplitude, however long the cloud. */
+static ShDisturbance breathing(const ShStart *start, const double point[SH_AXES]) {
+  ShDisturbance kick = {0};
   for (int axis = 0; axis < SH_AXES; axis++)
-    start.velocity[axis] = params->init.amplitude * sh_trap_frequency(params, axis) * point[axis];
-  return start;
+    kick.velocity[axis] = start->amplitude * start->shape.frequency[axis] * point[axis];
+  return kick;
 }
 
-static ShStartPoint quadrupole(const ShParams *params, const double point[SH_AXES]) {
-  ShStartPoint start = polarised(0);
-  start.velocity[SH_X] = params->init.amplitude * point[SH_X];
-  start.velocity[SH_Y] = -params->init.amplitude * point[SH_Y];
-  return start;
+/* u = A (x, -y, 0) */
+static ShDisturbance quadrupole(const ShStart *start, const double point[SH_AXES]) {
+  return (ShDisturbance){
+      .velocity = {start->amplitude * point[SH_X], -start->amplitude * point[SH_Y]}};
 }
 
-static const struct {
-  const char *name;
-  ShStartPoint (*state)(const ShParams *params, const double point[SH_AXES]);
-  double (*polarisation)(const ShParams *params, const double point[SH_AXES]); /* or NULL */
-  double amplitude;
-  bool bounded; /* |amplitude| < 1 keeps the densities positive */
-  bool needs_trap;
-} starts[SH_START_COUNT] = {
-    [SH_START_DIPOLE] = {"dipole", dipole, dipole_polarisation, .amplitude = 1e-5},
-    [SH_START_SHIFTED] = {"shifted", shifted, shifted_polarisation, .needs_trap = true},
-    [SH_START_BLOB] = {"blob", blob, blob_polarisation, .amplitude = 0.1},
-    [SH_START_EQUILIBRIUM] = {"equilibrium", equilibrium},
-    [SH_START_SHOCK_TUBE] = {"shock_tube", shock_tube, .amplitude = 0.875, .bounded = true},
-    [SH_START_SOUND_WAVE] = {"sound_wave", sound_wave, .amplitude = 1e-5, .bounded = true},
-    [SH_START_BREATHING] = {"breathing", breathing, .amplitude = 0.01, .needs_trap = true},
-    [SH_START_QUADRUPOLE] = {"quadrupole", quadrupole, .amplitude = 0.01, .needs_trap = true},
-    [SH_START_SHEAR_WAVE] = {"shear_wave", shear_wave, .amplitude = 1e-5},
-    [SH_START_RELEASE] = {"release", equilibrium, .needs_trap = true},
+static ShStatus check_dipole(const ShStart *start, ShError *error) {
+  const double most = 2 * start->shape.frequency[SH_Z];
+  if (fabs(start->amplitude) < most) return SH_OK;
+  return sh_bad_input(error,
+                      "init.amplitude = %g would make a density negative: a dipole needs less "
+                      "than 2 trap.lambda = %g",
+                      start->amplitude, most);
+}
+
+/* A blob reaches its amplitude only at a point, so it may have exactly 1. */
+static ShStatus check_amplitude(const ShStart *start, ShError *error) {
+  const double size = fabs(start->amplitude);
+  if (size < 1 || (size == 1 && start->kind->magnetised)) return SH_OK;
+  return sh_bad_input(error, "init.amplitude = %g would empty a cell: %s needs less than 1",
+                      start->amplitude, start->kind->name);
+}
+
+const ShStartKind sh_start_kinds[] = {
+#define SH_START(function, ...) {#function, function, __VA_ARGS__},
+#include <physics/starts.def>
 };
+const int sh_start_kind_count = SH_COUNT(sh_start_kinds);
 
-static ShStatus check_amplitude(const ShParams *params, ShError *error) {
-  const int kind = params->init.kind;
-  const double amplitude = params->init.amplitude;
-  if (kind == SH_START_DIPOLE && fabs(amplitude) >= 2 * params->trap.lambda)
-    return sh_bad_input(error,
-                        "init.amplitude = %g would make a density negative: a dipole needs less "
-                        "than 2 trap.lambda = %g",
-                        amplitude, 2 * params->trap.lambda);
-  if ((starts[kind].bounded && fabs(amplitude) >= 1) ||
-      (kind == SH_START_BLOB && fabs(amplitude) > 1))
-    return sh_bad_input(error, "init.amplitude = %g would empty a cell: %s needs less than 1",
-                        amplitude, starts[kind].name);
-  return SH_OK;
+double sh_start_density_ratio(const ShStart *start, const ShDisturbance *disturbance, int spin) {
+  const double excess = spin == SH_UP ? disturbance->polarisation : -disturbance->polarisation;
+  return start->kind->rigid ? exp(excess + disturbance->density)
+                            : 1 + disturbance->density + excess;
 }
 
-static bool is_swept(const ShParams *params, int axis) {
-  const int item = is_cylinder(params) && axis == SH_Z ? 1 : axis;
-  return item < params->grid.cells.count && params->grid.cells.item[item] > 1;
-}
-
-static int default_axis(const ShParams *params) {
-  if (is_cylinder(params)) return params->init.kind == SH_START_SHEAR_WAVE ? SH_X : SH_Z;
-  for (int axis = SH_Z; axis >= 0; axis--)
-    if (is_swept(params, axis)) return axis;
-  return SH_Z;
-}
-
-static ShStatus check_grid(const ShParams *params, ShError *error) {
-  const int kind = params->init.kind;
-  if (is_cylinder(params) && params->init.axis != default_axis(params))
-    return sh_bad_input(error, "init.axis must be %s on a cylindrical grid",
-                        kind == SH_START_SHEAR_WAVE ? "x, which stands for rho," : "z");
-  if (kind == SH_START_QUADRUPOLE &&
-      (is_cylinder(params) || !is_swept(params, SH_X) || !is_swept(params, SH_Y)))
-    return sh_bad_input(error, "init.kind = quadrupole has no axial symmetry: it needs "
-                               "grid.geometry = cartesian, with grid.cells along x and y");
-  if (kind == SH_START_SHEAR_WAVE && params->grid.boundary == SH_BOUNDARY_REFLECT &&
-      is_swept(params, shear_axis(params)))
-    return sh_bad_input(error,
-                        "init.kind = shear_wave flows along %c, into the walls: set grid.boundary "
-                        "= periodic, or give that axis one cell",
-                        "xyz"[shear_axis(params)]);
-  return SH_OK;
-}
-
-ShStatus sh_start_resolve(ShParams *params, ShError *error) {
-  const int kind = params->init.kind;
-  if (isnan(params->init.amplitude)) params->init.amplitude = starts[kind].amplitude;
-  if (params->init.axis < 0) params->init.axis = default_axis(params);
-  if (starts[kind].needs_trap && params->trap.kind == SH_TRAP_NONE)
-    return sh_bad_input(error, "init.kind = %s needs trap.kind = harmonic", starts[kind].name);
-  if (kind == SH_START_RELEASE && params->model.kind != SH_MODEL_TEN_MOMENT)
-    return sh_bad_input(error, "init.kind = release needs a gas that cools as it expands: set "
-                               "model.kind = ten_moment");
-  SH_TRY(check_grid(params, error));
-  return check_amplitude(params, error);
-}
-
-ShStartPoint sh_start_at(const ShParams *params, const double point[SH_AXES]) {
-  return starts[params->init.kind].state(params, point);
-}
-
-double sh_start_polarisation(const ShParams *params, const double point[SH_AXES]) {
-  const int kind = params->init.kind;
-  return starts[kind].polarisation ? starts[kind].polarisation(params, point) : 0;
-}
-
-bool sh_start_has_dipole(const ShParams *params) {
-  if (params->init.kind == SH_START_SHIFTED) return params->init.z0 != 0;
-  return params->init.kind == SH_START_DIPOLE && params->init.amplitude != 0;
+bool sh_start_has_dipole(const ShStart *start) {
+  return start->kind->family == SH_STARTS_DIPOLE &&
+         (start->kind->rigid ? start->z0 : start->amplitude) != 0;
 }

@@ -1,5 +1,6 @@
 #include "physics/units.h"
 
+#include "base/axes.h"
 #include <math.h>
 
 /* SI: the first two are exact, the third is CODATA 2018. GSL's constants predate both. */
@@ -7,30 +8,31 @@ static const double hbar = 6.62607015e-34 / (2 * M_PI);
 static const double boltzmann = 1.380649e-23;
 static const double dalton = 1.66053906660e-27;
 
-/* E_F / (hbar omega_perp) */
-static double fermi_level(const ShCloud *cloud) {
-  return cbrt(3 * cloud->atoms * cloud->axial_hz / cloud->radial_hz);
+/* E_F / (hbar omega_x) */
+static double fermi_level(const ShExperiment *experiment) {
+  const double *hz = experiment->hz;
+  return cbrt(3 * experiment->atoms * hz[SH_Z] / hz[SH_X] * (hz[SH_Y] / hz[SH_X]));
 }
 
-double sh_units_seconds(const ShCloud *cloud) {
-  return 1 / (2 * M_PI * cloud->radial_hz);
+double sh_units_seconds(const ShExperiment *experiment) {
+  return 1 / (2 * M_PI * experiment->hz[SH_X]);
 }
 
-double sh_units_hbar_over_m(const ShCloud *cloud) {
-  return 1.5 / fermi_level(cloud);
+double sh_units_hbar_over_m(const ShExperiment *experiment) {
+  return 1.5 / fermi_level(experiment);
 }
 
-double sh_units_metres(const ShCloud *cloud) {
-  const double hbar_over_m = hbar / (cloud->atomic_mass * dalton);
-  return sqrt(hbar_over_m * sh_units_seconds(cloud) / sh_units_hbar_over_m(cloud));
+double sh_units_metres(const ShExperiment *experiment) {
+  const double hbar_over_m = hbar / (experiment->atomic_mass * dalton);
+  return sqrt(hbar_over_m * sh_units_seconds(experiment) / sh_units_hbar_over_m(experiment));
 }
 
-double sh_units_fermi_kelvin(const ShCloud *cloud) {
-  return fermi_level(cloud) * hbar / (boltzmann * sh_units_seconds(cloud));
+double sh_units_fermi_kelvin(const ShExperiment *experiment) {
+  return fermi_level(experiment) * hbar / (boltzmann * sh_units_seconds(experiment));
 }
 
-double sh_units_density(const ShCloud *cloud, double fermi_kelvin) {
-  const double k_f = sqrt(2 * cloud->atomic_mass * dalton * boltzmann * fermi_kelvin) / hbar;
+double sh_units_density(const ShExperiment *experiment, double fermi_kelvin) {
+  const double k_f = sqrt(2 * experiment->atomic_mass * dalton * boltzmann * fermi_kelvin) / hbar;
   return k_f * k_f * k_f / (3 * M_PI * M_PI);
 }
 

@@ -8,23 +8,23 @@
 typedef struct {
   double atoms;       /* both spins */
   double atomic_mass; /* in u */
-  double radial_hz, axial_hz;
-} ShCloud;
+  double hz[3];       /* the trap's frequencies along x, y and z */
+} ShExperiment;
 
-/* 1 / omega_perp. */
-double sh_units_seconds(const ShCloud *cloud);
+/* The unit of time, 1 / omega_x, in s. */
+double sh_units_seconds(const ShExperiment *experiment);
 
-/* x0 = (3 N lambda)^(1/6) sqrt(2 hbar / (3 m omega_perp)). */
-double sh_units_metres(const ShCloud *cloud);
+/* The unit of length, x0 = sqrt(2 E_F / (3 m)) / omega_x, in m. */
+double sh_units_metres(const ShExperiment *experiment);
 
-/* hbar / m in units of x0^2 omega_perp. */
-double sh_units_hbar_over_m(const ShCloud *cloud);
+/* hbar / m in units of x0^2 omega_x. */
+double sh_units_hbar_over_m(const ShExperiment *experiment);
 
-/* The trap-wide k_B T_F = (3 N lambda)^(1/3) hbar omega_perp. */
-double sh_units_fermi_kelvin(const ShCloud *cloud);
+/* The trap-wide k_B T_F = E_F = hbar (3 N omega_x omega_y omega_z)^(1/3), in K. */
+double sh_units_fermi_kelvin(const ShExperiment *experiment);
 
 /* The total density, in 1/m^3, whose local Fermi temperature is `fermi_kelvin`. */
-double sh_units_density(const ShCloud *cloud, double fermi_kelvin);
+double sh_units_density(const ShExperiment *experiment, double fermi_kelvin);
 
 /* k_B T / hbar, in 1/s. */
 double sh_units_kelvin_to_rate(double kelvin);

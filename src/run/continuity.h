@@ -6,18 +6,19 @@
 #include "run/plan.h"
 
 /* A line "NAME: checksum" for each piece of physics that the input only names: a table, or a law
- * from a program that links the library. The caller frees `*tables`. */
-ShStatus sh_continuity_tables(const ShParams *params, char **tables, ShError *error);
+ * from a program that links the library. The caller frees `*lines`. */
+ShStatus sh_continuity_checksums(const ShProblem *problem, const ShTables *tables, char **lines,
+                                 ShError *error);
 
 /* Refuses, by name, each line of the two that differs. */
 ShStatus sh_continuity_check_tables(const char *saved, const char *now, ShError *error);
 
 /* Some automatic values follow time.end. This gives `params` the saved ones, so that a new end
- * keeps the spacing of the output. `fresh` is `params` resolved. */
-void sh_continuity_inherit(ShParams *params, const ShParams *saved, const ShParams *fresh);
+ * keeps the spacing of the output. `fresh` was made from `params`. */
+void sh_continuity_inherit(ShParams *params, const ShParams *saved, const ShPlan *fresh);
 
 /* Refuses a changed grid or physics by name. `*resample` is set if the only such change is that the
- * plan needs later or finer lags than a sampling model has saved. */
+ * plan needs later or finer samples than a sampling model has saved. */
 ShStatus sh_continuity_check(const ShParams *saved, const ShPlan *plan, bool *resample,
                              ShError *error);
 

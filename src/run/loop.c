@@ -11,24 +11,20 @@ typedef struct {
   double last_report;
 } Loop;
 
-static double window_end(const ShParams *params) {
-  return params->fit.window.count ? params->fit.window.item[1] : 0;
-}
-
 static bool decayed(const ShRun *run) {
   const double time = run->model->time;
   return sh_series_ends_at(&run->records.trace, time) &&
-         sh_trace_left(&run->records.trace) <= SH_DECAYED && time >= window_end(run->plan.params);
+         sh_trace_left(&run->records.trace) <= run->plan.until_share &&
+         time >= sh_window_end(&run->plan.problem->keys);
 }
 
 ShEnding sh_run_ending(const ShRun *run) {
   const ShPlan *plan = &run->plan;
   const ShModel *model = run->model;
-  if (plan->samples && plan->kind->completion(model) >= 1) return SH_END_PRECISION;
-  if (plan->until_decayed && decayed(run)) return SH_END_DECAYED;
-  if (sh_time_reached(model->time, plan->end))
-    return plan->until_decayed ? SH_END_CAP : SH_END_TIME;
-  const long long max_steps = plan->params->time.max_steps;
+  if (plan->kind->sampler && plan->kind->sampler->completion(model) >= 1) return SH_END_PRECISION;
+  if (plan->until_share && decayed(run)) return SH_END_DECAYED;
+  if (sh_time_reached(model->time, plan->end)) return plan->until_share ? SH_END_CAP : SH_END_TIME;
+  const long long max_steps = plan->problem->keys.time.max_steps;
   return max_steps >= 0 && model->steps >= max_steps ? SH_STOP_MAX_STEPS : SH_RUNNING;
 }
 
@@ -39,17 +35,19 @@ static ShEnding ending_wished(unsigned wishes) {
 }
 
 static double position(const ShRun *run) {
-  return run->plan.samples ? run->plan.kind->completion(run->model) : run->model->time;
+  return run->plan.kind->sampler ? run->plan.kind->sampler->completion(run->model)
+                                 : run->model->time;
 }
 
 /* Until the decay is under way, its rate of late says less than the plan's guess. */
 static double goal(const ShRun *run) {
   const ShPlan *plan = &run->plan;
-  if (plan->samples) return 1;
-  if (!plan->until_decayed) return plan->end;
+  if (plan->kind->sampler) return 1;
+  if (!plan->until_share) return plan->end;
   if (sh_trace_left(&run->records.trace) > 0.9 && run->model->time < plan->expected_end / 2)
     return plan->expected_end;
-  return fmin(fmax(sh_trace_forecast(&run->records.trace, SH_DECAYED), window_end(plan->params)),
+  return fmin(fmax(sh_trace_forecast(&run->records.trace, plan->until_share),
+                   sh_window_end(&plan->problem->keys)),
               plan->end);
 }
 
@@ -59,13 +57,13 @@ static void report_progress(const ShRun *run, Loop *loop, double now) {
   loop->last_report = now;
   const double here = position(run), there = fmax(goal(run), here), seconds = now - loop->began;
   const double steps = (double)run->model->steps;
-  ShProgress progress = {.time = run->plan.samples ? NAN : run->model->time,
+  ShProgress progress = {.time = run->plan.kind->sampler ? NAN : run->model->time,
                          .steps = run->model->steps,
                          .fraction = there > 0 ? here / there : 0,
                          .seconds_left = NAN};
   if (here > loop->began_at)
     progress.seconds_left = seconds * (there - here) / (here - loop->began_at);
-  const double max_steps = (double)run->plan.params->time.max_steps;
+  const double max_steps = (double)run->plan.problem->keys.time.max_steps;
   if (max_steps > 0) {
     progress.fraction = fmax(progress.fraction, steps / max_steps);
     progress.seconds_left =
@@ -82,17 +80,17 @@ static ShStatus take_step(ShRun *run, const Loop *loop, ShError *error) {
   SH_TRY(model->kind->step(model, limit, error));
   run->timing.steps++;
   run->timing.cell_steps += (double)model->advanced_cells;
-  if (run->plan.samples || model->time > before) return SH_OK;
+  if (run->plan.kind->sampler || model->time > before) return SH_OK;
   return sh_fail(error, "the time step has collapsed at t = %g, step %lld", before, model->steps);
 }
 
 static ShStatus record_step(ShRun *run, Loop *loop, double before, ShError *error) {
   ShModel *model = run->model;
   ShSeries *trace = &run->records.trace;
-  if (run->plan.samples) return SH_OK;
-  if (run->plan.has_dipole &&
-      sh_trace_due(trace, &run->plan.params->fit.window, model->time, model->time - before))
-    SH_TRY(sh_trace_sample(trace, model, error));
+  if (run->plan.kind->sampler) return SH_OK;
+  if (run->trace_is_kept &&
+      sh_trace_due(trace, &run->plan.problem->keys.fit.window, model->time, model->time - before))
+    SH_TRY(sh_trace_sample(trace, model, run->plan.observable, error));
   if (sh_schedule_due(&loop->history, model->time)) SH_TRY(sh_run_record_row(run, error));
   if (sh_schedule_due(&loop->snapshots, model->time)) SH_TRY(sh_run_record_snapshot(run, error));
   return SH_OK;
@@ -116,7 +114,7 @@ static ShStatus advance(ShRun *run, Loop *loop, ShError *error) {
 }
 
 ShStatus sh_run_loop(ShRun *run, ShError *error) {
-  const ShParams *params = run->plan.params;
+  const ShParams *params = &run->plan.problem->keys;
   const double time = run->model->time, now = MPI_Wtime();
   Loop loop = {.history = sh_schedule_after(params->output.history_every, time),
                .snapshots = sh_schedule_after(params->output.snapshot_every, time),

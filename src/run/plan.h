@@ -1,29 +1,33 @@
-/* What a run is going to do: its parameters with every default filled, its end, and its cost. */
+/* What a run is going to do: its model, its problem with every default filled, its end and its
+ * cost. */
 #ifndef SH_RUN_PLAN_H
 #define SH_RUN_PLAN_H
 
 #include "model/model.h"
 
-/* An automatic end comes when d_z has fallen to this share of its start. */
-#define SH_DECAYED 0.15
-
-enum { SH_ROWS_MAX = 1000000, SH_SNAPSHOTS_MAX = 10000 };
+enum { SH_SNAPSHOTS_MAX = 10000 };
 
 typedef struct {
-  ShParams *params;
   const ShModelKind *kind;
-  bool samples;       /* the model samples, and has no end in time */
-  bool has_dipole;    /* the run traces d_z and fits its decay */
-  bool until_decayed; /* time.end is automatic, and `end` is only its cap */
-  double end;
-  double expected_end; /* a guess, when it runs until decayed */
+  ShProblem *problem;     /* const once the plan is settled */
+  const char *observable; /* what the run follows and fits, or NULL */
+  /* If above 0, time.end is automatic: the run ends when the observable has fallen to this share of
+   * its start, and `end` is only a cap. */
+  double until_share;
+  double end;          /* infinite for a model that samples */
+  double expected_end; /* a guess, when the run lasts until a decay */
   ShCost cost;         /* to reach `expected_end` */
 } ShPlan;
 
-/* Collective. Resolves a copy of `params` for `comm`, and refuses a run that cannot be done.
- * Release the plan whatever the status. */
-ShStatus sh_plan_create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                        ShPlan *plan, ShError *error);
+/* Both are collective. Release the plan whatever their status. */
+
+/* Chooses the model, loads `tables` unless they are loaded, and works out the physics. */
+ShStatus sh_plan_pose(MPI_Comm comm, const ShParams *params, ShTables *tables,
+                      const ShReporter *reporter, ShPlan *plan, ShError *error);
+
+/* Fills the remaining keys for a run on `comm`, and refuses one that cannot be done. */
+ShStatus sh_plan_settle(MPI_Comm comm, ShPlan *plan, ShError *error);
+
 void sh_plan_release(ShPlan *plan);
 
 #endif

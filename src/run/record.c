@@ -50,7 +50,7 @@ static ShStatus write_snapshot(ShRun *run, ShError *error) {
 }
 
 static ShStatus write_checkpoint(ShRun *run, ShError *error) {
-  return sh_checkpoint_write(run->model, &run->records, run->root ? run->tables : "",
+  return sh_checkpoint_write(run->model, &run->records, run->root ? run->checksums : "",
                              run->directory, error);
 }
 
@@ -66,7 +66,8 @@ static ShStatus write_timed(ShRun *run, ShStatus (*write)(ShRun *, ShError *), S
 }
 
 ShStatus sh_run_record_snapshot(ShRun *run, ShError *error) {
-  const bool wanted = run->model->field_count > 0 && run->plan.params->output.snapshot_every > 0;
+  const bool wanted =
+      run->model->field_count > 0 && run->plan.problem->keys.output.snapshot_every > 0;
   if (!wanted || sh_series_ends_at(&run->records.snapshots, run->model->time)) return SH_OK;
   return write_timed(run, write_snapshot, error);
 }
@@ -76,7 +77,7 @@ ShStatus sh_run_record_checkpoint(ShRun *run, ShError *error) {
 }
 
 static ShStatus write_input(const ShRun *run, ShError *error) {
-  char *text = sh_params_to_ini(run->plan.params);
+  char *text = sh_params_to_ini(&run->plan.problem->keys);
   if (!text) return sh_fail(error, "out of memory for %s", SH_FILE_INPUT);
   const ShStatus status = sh_directory_write(run->directory, SH_FILE_INPUT, text, error);
   free(text);
@@ -97,17 +98,20 @@ static ShStatus rewind_directory(const ShRun *run, ShError *error) {
 }
 
 ShStatus sh_run_record_start(ShRun *run, ShError *error) {
+  run->trace_is_kept =
+      run->plan.observable && sh_model_column(run->model, run->plan.observable) >= 0;
   if (run->directory)
     SH_TRY(sh_agree(run->comm, run->root ? rewind_directory(run, error) : SH_OK, error));
-  if (run->plan.samples || run->model->steps > 0) return SH_OK;
-  if (run->plan.has_dipole) SH_TRY(sh_trace_sample(&run->records.trace, run->model, error));
+  if (run->plan.kind->sampler || run->model->steps > 0) return SH_OK;
+  if (run->trace_is_kept)
+    SH_TRY(sh_trace_sample(&run->records.trace, run->model, run->plan.observable, error));
   SH_TRY(sh_run_record_row(run, error));
   return sh_run_record_snapshot(run, error);
 }
 
 static ShStatus record_curve(ShRun *run, ShError *error) {
   ShCurve curve = {0};
-  SH_TRY(run->plan.kind->curve(run->model, &curve, &run->decay, error));
+  SH_TRY(run->plan.kind->sampler->curve(run->model, &curve, &run->decay, error));
   const bool writes = run->directory && run->root;
   return sh_agree(run->comm, writes ? write_history(run, curve.rows, curve.values, error) : SH_OK,
                   error);
@@ -117,15 +121,15 @@ static ShStatus record_curve(ShRun *run, ShError *error) {
  * told to stop spends no time on a snapshot. */
 ShStatus sh_run_record_end(ShRun *run, ShError *error) {
   SH_TRY(sh_run_record_checkpoint(run, error));
-  if (run->plan.samples) return record_curve(run, error);
+  if (run->plan.kind->sampler) return record_curve(run, error);
   SH_TRY(sh_run_record_row(run, error));
   if (sh_ending_finishes(run->ending) || run->ending == SH_STOP_MAX_STEPS)
     SH_TRY(sh_run_record_snapshot(run, error));
-  if (!run->plan.has_dipole) return SH_OK;
+  if (!run->trace_is_kept) return SH_OK;
   ShSeries *trace = &run->records.trace;
-  SH_TRY(sh_trace_sample(trace, run->model, error));
-  return sh_agree(
-      run->comm,
-      sh_decay_fit(run->plan.params, trace->rows, trace->width, trace->values, &run->decay, error),
-      error);
+  SH_TRY(sh_trace_sample(trace, run->model, run->plan.observable, error));
+  return sh_agree(run->comm,
+                  sh_decay_fit(sh_problem_decay_rule(run->plan.problem), trace->rows, trace->width,
+                               trace->values, &run->decay, error),
+                  error);
 }

@@ -12,7 +12,7 @@
 
 static const size_t largest_text = (size_t)1 << 20U;
 
-typedef enum { FOUND_NOTHING, FOUND_DAMAGE, FOUND_STATE, FOUND_TOO_FEW_LAGS } Finding;
+typedef enum { FOUND_NOTHING, FOUND_DAMAGE, FOUND_STATE, FOUND_OUTGROWN } Finding;
 
 typedef struct {
   ShRun *run;
@@ -23,13 +23,15 @@ typedef struct {
 } Restart;
 
 static ShStatus make_model(ShRun *run, ShError *error) {
-  SH_TRY(run->plan.kind->create(run->comm, run->plan.params, &run->reporter, &run->model, error));
+  SH_TRY(sh_model_create(
+      (ShModelSetup){run->plan.kind, run->comm, run->plan.problem, &run->warnings.reporter},
+      &run->model, error));
   run->records = sh_records_empty(run->model);
   return SH_OK;
 }
 
 static void drop_model(ShRun *run) {
-  if (run->model) run->plan.kind->destroy(run->model);
+  sh_model_destroy(run->model);
   run->model = NULL;
   sh_records_release(&run->records);
 }
@@ -39,8 +41,8 @@ static ShStatus claim_directory(ShRun *run, ShError *error) {
   if (options->restart && options->overwrite)
     return sh_bad_input(error, "--restart continues a run and --overwrite replaces it: give one");
   SH_TRY(sh_directory_create(run->directory, error));
-  SH_TRY(sh_lock_acquire(run->directory, &run->reporter, &run->lock, error));
-  SH_TRY(sh_continuity_tables(run->plan.params, &run->tables, error));
+  SH_TRY(sh_lock_acquire(run->directory, &run->warnings.reporter, &run->lock, error));
+  SH_TRY(sh_continuity_checksums(run->plan.problem, &run->tables, &run->checksums, error));
   ShPath found;
   if (options->restart || options->overwrite || !sh_directory_holds_run(run->directory, &found))
     return SH_OK;
@@ -50,17 +52,10 @@ static ShStatus claim_directory(ShRun *run, ShError *error) {
                       run->directory, found.text);
 }
 
-static ShStatus plan_again(Restart *restart, ShError *error) {
-  ShRun *run = restart->run;
-  ShParams *params = sh_params_copy(restart->given);
-  ShStatus status = sh_agree(run->comm, params ? SH_OK : sh_fail(error, "out of memory"), error);
-  if (status == SH_OK) {
-    sh_continuity_inherit(params, restart->saved, run->plan.params);
-    sh_plan_release(&run->plan);
-    status = sh_plan_create(run->comm, params, &run->reporter, &run->plan, error);
-  }
-  sh_params_destroy(params);
-  return status;
+static ShStatus plan(ShRun *run, const ShParams *params, ShError *error) {
+  sh_plan_release(&run->plan);
+  SH_TRY(sh_plan_pose(run->comm, params, &run->tables, &run->warnings.reporter, &run->plan, error));
+  return sh_plan_settle(run->comm, &run->plan, error);
 }
 
 /* Takes up the run whose resolved input is `input`, or refuses to. */
@@ -72,16 +67,19 @@ static ShStatus adopt(Restart *restart, const char *input, const char *origin, S
                   restart->saved ? sh_params_parse(restart->saved, input, origin, error)
                                  : sh_fail(error, "out of memory"),
                   error));
-  SH_TRY(plan_again(restart, error));
+  ShParams params = *restart->given;
+  sh_continuity_inherit(&params, restart->saved, &run->plan);
+  SH_TRY(plan(run, &params, error));
   bool resample = false;
   SH_TRY(sh_agree(run->comm, sh_continuity_check(restart->saved, &run->plan, &resample, error),
                   error));
-  if (resample) restart->finding = FOUND_TOO_FEW_LAGS;
+  if (resample) restart->finding = FOUND_OUTGROWN;
   return SH_OK;
 }
 
 static ShStatus note_damage(Restart *restart, const char *path, const ShError *reason) {
-  sh_warn(&restart->run->reporter, "the checkpoint %s is damaged: %s", path, reason->message);
+  sh_warn(&restart->run->warnings.reporter, "the checkpoint %s is damaged: %s", path,
+          reason->message);
   restart->finding = FOUND_DAMAGE;
   drop_model(restart->run);
   return SH_OK;
@@ -91,18 +89,21 @@ static ShStatus load(Restart *restart, const char *path, const ShCheckpointHeade
                      ShError *error) {
   ShRun *run = restart->run;
   SH_TRY(adopt(restart, header->input, path, error));
-  SH_TRY(sh_agree(
-      run->comm, run->root ? sh_continuity_check_tables(header->tables, run->tables, error) : SH_OK,
-      error));
-  if (restart->finding == FOUND_TOO_FEW_LAGS) return SH_OK;
+  SH_TRY(sh_agree(run->comm,
+                  run->root ? sh_continuity_check_tables(header->tables, run->checksums, error)
+                            : SH_OK,
+                  error));
+  if (restart->finding == FOUND_OUTGROWN) return SH_OK;
   SH_TRY(make_model(run, error));
   if (sh_checkpoint_read(run->model, &run->records, path, header, error) != SH_OK)
     return note_damage(restart, path, error);
   restart->finding = FOUND_STATE;
-  sh_note(&run->reporter, "read %s, at t = %g, step %lld", path, header->time, header->steps);
+  sh_note(&run->warnings.reporter, "read %s, at t = %g, step %lld", path, header->time,
+          header->steps);
   if (strcmp(header->version, sh_version()) != 0)
-    sh_note(&run->reporter, "spinhydro %s wrote it, and this is %s: the last digits may differ",
-            header->version, sh_version());
+    sh_note(&run->warnings.reporter,
+            "spinhydro %s wrote it, and this is %s: the last digits may differ", header->version,
+            sh_version());
   return run->plan.kind->restored ? run->plan.kind->restored(run->model, error) : SH_OK;
 }
 
@@ -138,7 +139,7 @@ static ShStatus try_checkpoint(Restart *restart, const char *name, ShError *erro
 static ShStatus read_input(const ShRun *run, const char *path, char **input, ShError *error) {
   ShPath found;
   if (!sh_directory_holds_run(run->directory, &found)) return SH_OK;
-  if (sh_path_exists(path)) SH_TRY(sh_text_read(path, largest_text, input, error));
+  if (sh_path_exists(path)) SH_TRY(sh_text_read_as_typed(path, largest_text, input, error));
   if (*input && strstr(*input, "as spinhydro ")) return SH_OK;
   return sh_bad_input(error,
                       "%s is not part of a run that can be continued, and would be replaced: allow "
@@ -180,7 +181,7 @@ static bool stays_finished(const Restart *restart, const json_t *summary) {
   const bool extends = sh_continuity_extends(restart->saved, &run->plan, summary);
   if (!run->model) return !extends;
   return json_integer_value(json_object_get(summary, "steps")) == run->model->steps &&
-         sh_ending_finishes(sh_run_ending(run)) && !(run->plan.samples && extends);
+         sh_ending_finishes(sh_run_ending(run)) && !(run->plan.kind->sampler && extends);
 }
 
 /* `*text` is NULL unless the run has finished, and is to be left as it is. */
@@ -203,7 +204,7 @@ static ShStatus read_finished_summary(const Restart *restart, char **text, ShErr
 /* A damaged checkpoint must not become the previous one, in the place of a good one. */
 static ShStatus make_way(const Restart *restart, ShError *error) {
   const ShRun *run = restart->run;
-  if (run->options->overwrite || restart->finding == FOUND_TOO_FEW_LAGS)
+  if (run->options->overwrite || restart->finding == FOUND_OUTGROWN)
     return sh_directory_clear(run->directory, error);
   if (!restart->newest_damaged) return SH_OK;
   SH_TRY(sh_directory_remove(run->directory, SH_FILE_SUMMARY, error));
@@ -212,15 +213,18 @@ static ShStatus make_way(const Restart *restart, ShError *error) {
 
 static void remark(const Restart *restart) {
   const ShRun *run = restart->run;
-  if (restart->finding == FOUND_TOO_FEW_LAGS)
-    sh_warn(&run->reporter,
+  if (restart->finding == FOUND_OUTGROWN)
+    sh_warn(&run->warnings.reporter,
             "the new time.end or fit.window needs times that were not sampled, so the sampling "
-            "starts again; set boltzmann.horizon to leave room");
+            "starts again; %s to leave room",
+            run->plan.kind->sampler->how_to_leave_room);
   else if (run->options->restart && restart->finding == FOUND_NOTHING)
-    sh_note(&run->reporter, "%s has no checkpoint yet: starting from t = 0", run->directory);
+    sh_note(&run->warnings.reporter, "%s has no checkpoint yet: starting from t = 0",
+            run->directory);
   else if (!sh_time_reached(run->plan.end, run->model->time))
-    sh_warn(&run->reporter, "the run is at t = %g, past time.end = %g, and ends where it is",
-            run->model->time, run->plan.end);
+    sh_warn(&run->warnings.reporter,
+            "the run is at t = %g, past time.end = %g, and ends where it is", run->model->time,
+            run->plan.end);
 }
 
 static ShStatus enter(Restart *restart, char **finished_summary, ShError *error) {
@@ -231,8 +235,9 @@ static ShStatus enter(Restart *restart, char **finished_summary, ShError *error)
     SH_TRY(read_finished_summary(restart, finished_summary, error));
   }
   if (*finished_summary) {
-    sh_note(&run->reporter, "the run in %s has finished, and is left as it is: %s to go on",
-            run->directory, run->plan.samples ? "lower boltzmann.precision" : "raise time.end");
+    sh_note(&run->warnings.reporter,
+            "the run in %s has finished, and is left as it is: %s to go on", run->directory,
+            run->plan.kind->sampler ? run->plan.kind->sampler->how_to_refine : "raise time.end");
     return SH_OK;
   }
   if (!run->model) SH_TRY(make_model(run, error));
@@ -241,7 +246,7 @@ static ShStatus enter(Restart *restart, char **finished_summary, ShError *error)
 }
 
 ShStatus sh_run_open(ShRun *run, const ShParams *params, char **finished_summary, ShError *error) {
-  SH_TRY(sh_plan_create(run->comm, params, &run->reporter, &run->plan, error));
+  SH_TRY(plan(run, params, error));
   if (!run->directory) return make_model(run, error);
   Restart restart = {.run = run, .given = params};
   const ShStatus status = enter(&restart, finished_summary, error);

@@ -3,6 +3,7 @@
 #define SH_RUN_STATE_H
 
 #include "base/events.h"
+#include "base/warnings.h"
 #include "output/checkpoint.h"
 #include "run/plan.h"
 #include "run/watch.h"
@@ -37,18 +38,19 @@ typedef struct {
   bool root;
   const ShRunOptions *options;
   const char *directory;
-  ShReporter reporter; /* the caller's, but it also keeps the warnings */
-  json_t *warnings;
+  ShWarnings warnings; /* all messages go to the caller through its reporter */
+  ShTables tables;
   ShPlan plan;
   ShModel *model;
 
   /* What has been recorded on schedule. A row or a snapshot that is written only because the run
    * ends is not here, and so a restart drops it. */
   ShRecords records;
+  bool trace_is_kept; /* the plan has an observable, and the model has it too */
 
   /* On rank 0 only. */
   ShLock *lock;
-  char *tables;        /* see sh_continuity_tables */
+  char *checksums;     /* see sh_continuity_checksums */
   ShError row_failure; /* a row that could not be written, until the ranks next agree */
 
   ShWatch watch;
@@ -64,6 +66,10 @@ ShStatus sh_run_loop(ShRun *run, ShError *error);
 /* resume.c: takes the directory, and makes the model, at t = 0 or from a checkpoint. If the run
  * there has finished already, nothing is changed and `*finished_summary` is its summary. */
 ShStatus sh_run_open(ShRun *run, const ShParams *params, char **finished_summary, ShError *error);
+
+/* run.c: takes a model that is ready to step to its end, and fits its observable. With no
+ * directory, the run stays in memory. */
+ShStatus sh_run_carry_out(ShRun *run, ShError *error);
 
 /* record.c */
 ShStatus sh_run_record_start(ShRun *run, ShError *error);

@@ -1,6 +1,5 @@
 /* summary.json. docs/output.md describes each entry. */
 #include "base/json.h"
-#include "config/lab.h"
 #include "fit/decay.h"
 #include "run/state.h"
 #include <spinhydro/version.h>
@@ -20,11 +19,6 @@ static const char *const event_names[SH_EVENT_COUNT] = {[SH_EVENT_SWEEP] = "swee
                                                         [SH_EVENT_GHOSTS] = "ghosts",
                                                         [SH_EVENT_REDUCE] = "reductions",
                                                         [SH_EVENT_OUTPUT] = "output"};
-
-static const char *const model_names[] = {[SH_MODEL_SPIN] = "spin",
-                                          [SH_MODEL_TEN_MOMENT] = "ten_moment",
-                                          [SH_MODEL_DIFFUSION] = "diffusion",
-                                          [SH_MODEL_BOLTZMANN] = "boltzmann"};
 
 /* The loop's time is the slowest rank's. An event's is the mean, so that they add up to no more. */
 static ShTiming combine_timing(const ShRun *run) {
@@ -54,7 +48,7 @@ static json_t *describe(const ShRun *run) {
     json_t *value;
   } entries[] = {{"format_version", json_integer(SUMMARY_FORMAT)},
                  {"version", json_string(sh_version())},
-                 {"model", json_string(model_names[run->plan.params->model.kind])},
+                 {"model", json_string(model->kind->name)},
                  {"status", json_string(finished ? "finished" : "stopped")},
                  {"finish_reason", finished ? json_string(reasons[run->ending]) : json_null()},
                  {"stop_reason", finished ? json_null() : json_string(reasons[run->ending])},
@@ -86,8 +80,8 @@ ShStatus sh_run_summarize(ShRun *run, char **text, ShError *error) {
   const ShModelKind *kind = run->plan.kind;
   json_t *summary = describe(run);
   ShStatus status = kind->summarize ? kind->summarize(run->model, summary, error) : SH_OK;
-  sh_lab_summarize(run->plan.params, summary);
-  json_object_set(summary, "warnings", run->warnings);
+  sh_lab_summarize(run->plan.problem, summary);
+  json_object_set(summary, "warnings", run->warnings.list);
   if (status == SH_OK && run->root) status = to_text(summary, text, error);
   json_decref(summary);
   return sh_agree(run->comm, status, error);

@@ -25,11 +25,10 @@ bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, dou
          time >= window->item[1];
 }
 
-ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, ShError *error) {
+ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, const char *observable, ShError *error) {
   if (sh_series_ends_at(trace, model->time)) return SH_OK;
   double row[2] = {model->time, NAN};
-  SH_TRY(model->kind->dipole(model, &row[1], error));
-  if (!isfinite(row[1])) return sh_fail(error, "d_z is %g at t = %g", row[1], row[0]);
+  SH_TRY(sh_model_measure(model, observable, &row[1], error));
   /* Only growth can fail, and it comes at the same row on every rank. */
   const bool grows = trace->rows == trace->capacity;
   const ShStatus status = sh_series_append(trace, row, error);

@@ -1,5 +1,5 @@
-/* The samples of d_z from which the rate is fitted: rows of (t, d_z), the same on every rank. They
- * are apart from the history, so that the rate does not depend on its interval. */
+/* The samples from which a result is fitted: rows of t and an observable, such as d_z, the same on
+ * every rank. They are apart from the history, so that the rate does not depend on its interval. */
 #ifndef SH_RUN_TRACE_H
 #define SH_RUN_TRACE_H
 
@@ -11,12 +11,13 @@
 bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, double step);
 
 /* Collective. Does nothing if the trace already ends at the model's time. */
-ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, ShError *error);
+ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, const char *observable, ShError *error);
 
-/* The latest d_z / d_z(0). */
+/* The latest value over the first. */
 double sh_trace_left(const ShSeries *trace);
 
-/* When d_z will have fallen to `share`, at its rate of late. Infinite if it is not falling. */
+/* When the observable will have fallen to `share`, at its rate of late. Infinite if it is not
+ * falling. */
 double sh_trace_forecast(const ShSeries *trace, double share);
 
 #endif

@@ -65,14 +65,14 @@ static bool is_full_width(const char *at) {
   return at[0] == '\xEF' && at[1] == '\xBC' && (unsigned char)(at[2] - '\x8B') <= 14;
 }
 
-static void make_plain(char *text) {
+static void replace_characters(char *text, bool line_ends_only) {
   char *out = text;
   for (const char *in = text; *in;) {
     const int i = plain_index(in);
-    if (i >= 0) {
+    if (i >= 0 && (!line_ends_only || *PLAIN[i].plain == '\n')) {
       in += strlen(PLAIN[i].fancy);
       if (*PLAIN[i].plain) *out++ = *PLAIN[i].plain;
-    } else if (is_full_width(in)) {
+    } else if (!line_ends_only && is_full_width(in)) {
       *out++ = (char)('+' + (in[2] - '\x8B'));
       in += 3;
     } else {
@@ -80,6 +80,10 @@ static void make_plain(char *text) {
     }
   }
   *out = '\0';
+}
+
+void sh_text_make_plain(char *text) {
+  replace_characters(text, false);
 }
 
 static ShStatus refuse_binary(const char *path, Bytes bytes, ShError *error) {
@@ -103,14 +107,14 @@ static ShStatus check_decoded(const char *path, Bytes text, bool whole, ShError 
 }
 
 /* Takes over the bytes, so that a large file that is UTF-8 already is never copied. */
-static ShStatus decode(const char *path, Bytes *bytes, char **text, ShError *error) {
+static ShStatus decode(const char *path, Bytes *bytes, bool as_typed, char **text, ShError *error) {
   SH_TRY(refuse_binary(path, *bytes, error));
   bool whole;
   if (!sh_encoding_to_utf8(&bytes->data, &bytes->size, &whole))
     return sh_fail(error, "%s: out of memory", path);
   bytes->data[bytes->size] = '\0';
   SH_TRY(check_decoded(path, *bytes, whole, error));
-  make_plain(bytes->data);
+  replace_characters(bytes->data, as_typed);
   *text = bytes->data;
   bytes->data = NULL;
   return SH_OK;
@@ -122,21 +126,30 @@ ShStatus sh_text_decode(const char *path, const char *data, size_t size, char **
   Bytes bytes = {malloc(size + 1), size};
   if (!bytes.data) return sh_fail(error, "%s: out of memory", path);
   if (size > 0) memcpy(bytes.data, data, size);
-  const ShStatus status = decode(path, &bytes, text, error);
+  const ShStatus status = decode(path, &bytes, false, text, error);
   free(bytes.data);
   return status;
 }
 
-ShStatus sh_text_read(const char *path, size_t max_bytes, char **text, ShError *error) {
+static ShStatus read_file(const char *path, size_t max_bytes, bool as_typed, char **text,
+                          ShError *error) {
   *text = NULL;
   FILE *file = fopen(path, "rb");
   if (!file) return sh_bad_input(error, "%s: cannot open: %s", path, strerror(errno));
   Bytes bytes = {NULL, 0};
   ShStatus status = read_stream(file, path, max_bytes, &bytes, error);
   (void)fclose(file);
-  if (status == SH_OK) status = decode(path, &bytes, text, error);
+  if (status == SH_OK) status = decode(path, &bytes, as_typed, text, error);
   free(bytes.data);
   return status;
+}
+
+ShStatus sh_text_read(const char *path, size_t max_bytes, char **text, ShError *error) {
+  return read_file(path, max_bytes, false, text, error);
+}
+
+ShStatus sh_text_read_as_typed(const char *path, size_t max_bytes, char **text, ShError *error) {
+  return read_file(path, max_bytes, true, text, error);
 }
 
 static bool is_infinity(const char *word) {

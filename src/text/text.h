@@ -10,7 +10,12 @@
  * `*text`. A file of more than `max_bytes` is refused. */
 ShStatus sh_text_read(const char *path, size_t max_bytes, char **text, ShError *error);
 
-/* The same for bytes already in memory. `path` names them in messages. */
+/* That reader also replaces typographic dashes, quotes and spaces by plain ones. Where the text may
+ * hold a file's name, these two take that step apart. */
+ShStatus sh_text_read_as_typed(const char *path, size_t max_bytes, char **text, ShError *error);
+void sh_text_make_plain(char *text);
+
+/* Like sh_text_read, for bytes already in memory. `path` names them in messages. */
 ShStatus sh_text_decode(const char *path, const char *data, size_t size, char **text,
                         ShError *error);
 

@@ -1,20 +1,24 @@
-/* Prints the rate of sh_response_decay for each gas.beta_t that follows "--", with the keys that
- * come before it. */
-#include "config/params.h"
-#include "infer/response.h"
+/* Prints the rate that a forward model predicts for each gas.beta_t that follows "--", with the
+ * keys that come before it. */
+#include "infer/forward.h"
 #include <petscsys.h>
 
 static ShStatus print_rates(ShParams *params, int count, char **words, ShError *error) {
   int keys = 0;
   while (keys < count && strcmp(words[keys], "--") != 0) keys++;
   SH_TRY(sh_params_override(params, keys, words, error));
-  for (int word = keys + 1; word < count; word++) {
-    ShDecay decay;
-    SH_TRY(sh_params_set(params, "gas.beta_t", words[word], error));
-    SH_TRY(sh_response_decay(MPI_COMM_SELF, params, NULL, &decay, error));
+  ShTables tables = {0};
+  ShForward forward;
+  ShStatus status = sh_forward_prepare(params, &tables, NULL, &forward, error);
+  for (int word = keys + 1; word < count && status == SH_OK; word++) {
+    ShDecay decay = {0};
+    const ShTransport law = {params->gas.beta, strtod(words[word], NULL)};
+    status = sh_forward_predict(&forward, law, &decay, error);
     printf("%.17g %.17g\n", decay.rate, decay.reduced_rate);
   }
-  return SH_OK;
+  sh_forward_release(&forward);
+  sh_tables_release(&tables);
+  return status;
 }
 
 int main(int argc, char **argv) {

@@ -2,6 +2,7 @@
 #ifndef SH_TESTS_FUZZ_TARGETS_H
 #define SH_TESTS_FUZZ_TARGETS_H
 
+#include "base/json.h"
 #include "config/numbers.h"
 #include "fit/fit.h"
 #include "infer/measurements.h"

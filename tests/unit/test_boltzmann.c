@@ -4,11 +4,12 @@
 #include "simd/random.h"
 #include <gsl/gsl_randist.h>
 
-static ShParams *sampled(const char *text) {
+static Posed sampled(const char *text) {
   ShError error;
-  ShParams *params = resolved(text);
-  cr_assert_eq(sh_boltzmann_resolve(params, 1, &error), SH_OK, "%s", error.message);
-  return params;
+  const Posed posed = pose(parsed(text));
+  cr_assert_eq(sh_boltzmann_resolve(posed.plan.kind, posed.problem, 1, &error), SH_OK, "%s",
+               error.message);
+  return posed;
 }
 
 /* The known answers that Threefry's authors publish with Random123. */
@@ -63,8 +64,8 @@ Test(boltzmann, normals_are_standard_and_uncorrelated) {
  */
 static void expect_equilibrium(const char *text, double tolerance) {
   enum { PACKETS = 48 };
-  ShParams *params = sampled(text);
-  const ShWalk walk = sh_boltzmann_walk(params);
+  const Posed posed = sampled(text);
+  const ShWalk walk = sh_boltzmann_walk(posed.problem);
   const double count = 3.0 * PACKETS * SH_PACKET_WALKERS * walk.samples;
   double second = 0, fourth = 0;
   static ShPacket packet;
@@ -80,7 +81,7 @@ static void expect_equilibrium(const char *text, double tolerance) {
   }
   cr_expect_float_eq(second, 1, tolerance);
   cr_expect_float_eq(fourth / (second * second), 3, 3 * tolerance);
-  sh_params_destroy(params);
+  release(posed);
 }
 
 Test(boltzmann, collisions_keep_the_maxwellian) {
@@ -92,16 +93,16 @@ Test(boltzmann, the_walk_keeps_the_trapped_profile) {
 }
 
 Test(boltzmann, shifted_clouds_start_two_displacements_apart) {
-  ShParams *params = sampled("[init]\nkind = shifted\nz0 = -0.3\n[gas]\ne0_over_ef = 3\n");
-  cr_expect_float_eq(sh_boltzmann_first_dipole(params), -0.6, 1e-12);
-  sh_params_destroy(params);
+  const Posed posed = sampled("[init]\nkind = shifted\nz0 = -0.3\n[gas]\ne0_over_ef = 3\n");
+  cr_expect_float_eq(sh_boltzmann_first_dipole(posed.problem), -0.6, 1e-12);
+  release(posed);
 }
 
 /* Each packet decays at its own rate, so the error is the textbook one of their mean. */
 Test(boltzmann, half_samples_give_the_standard_error) {
   enum { PACKETS = 64 };
-  ShParams *params = sampled("");
-  const ShWalk walk = sh_boltzmann_walk(params);
+  const Posed posed = sampled("");
+  const ShWalk walk = sh_boltzmann_walk(posed.problem);
   ShLagSums *sums = malloc(PACKETS * (size_t)(walk.lags + 1) * sizeof *sums);
   gsl_rng *generator = gsl_rng_alloc(gsl_rng_mt19937);
   double mean = 0, square = 0;
@@ -115,7 +116,7 @@ Test(boltzmann, half_samples_give_the_standard_error) {
   const double standard_error = sqrt((square - mean * mean) / (PACKETS - 1));
   ShEstimate estimate;
   ShError error;
-  cr_assert_eq(sh_estimate_create(params, &walk, PACKETS, sums, &estimate, &error), SH_OK);
+  cr_assert_eq(sh_estimate_create(posed.problem, &walk, PACKETS, sums, &estimate, &error), SH_OK);
   cr_expect_float_eq(estimate.decay.rate, mean, 1e-7);
   cr_expect_float_eq(estimate.decay.rate_error / standard_error, 1, 0.01);
   double response = 0, response_error = 0;
@@ -125,5 +126,5 @@ Test(boltzmann, half_samples_give_the_standard_error) {
   sh_estimate_release(&estimate);
   gsl_rng_free(generator);
   free(sums);
-  sh_params_destroy(params);
+  release(posed);
 }

@@ -11,11 +11,12 @@ static ShDecay fit(const char *input, double (*curve)(double)) {
     rows[i][0] = 10 * pow(i / (ROWS - 1.0), 1.5);
     rows[i][1] = -3e-5 * curve(rows[i][0]);
   }
-  ShParams *params = resolved(input);
+  const Posed posed = pose(parsed(input));
   ShDecay decay;
   ShError error;
-  cr_assert_eq(sh_decay_fit(params, ROWS, 2, rows[0], &decay, &error), SH_OK);
-  sh_params_destroy(params);
+  cr_assert_eq(sh_decay_fit(sh_problem_decay_rule(posed.problem), ROWS, 2, rows[0], &decay, &error),
+               SH_OK);
+  release(posed);
   return decay;
 }
 

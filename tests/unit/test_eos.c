@@ -1,5 +1,5 @@
 /* The equations of state, against exact results that their code does not use. */
-#include "physics/eos.h"
+#include "config/tables.h"
 #include <criterion/criterion.h>
 #include <math.h>
 #include <stdio.h>
@@ -31,7 +31,17 @@ static ShStatus try_eos(const char *table, const char *susceptibility, ShEos **e
     cr_assert(file && fputs(texts[i], file) >= 0 && fclose(file) == 0);
     names[i] = strchr(texts[i], '\n') ? paths[i] : texts[i];
   }
-  const ShStatus status = sh_eos_create(names[0], names[1], NULL, eos, error);
+  ShParams *params = sh_params_create();
+  ShTables tables = {0};
+  cr_assert_eq(sh_params_set(params, "gas.eos", names[0], error), SH_OK);
+  cr_assert_eq(
+      sh_params_set(params, "gas.susceptibility_table", *names[1] ? names[1] : "none", error),
+      SH_OK);
+  const ShStatus status = sh_tables_load(MPI_COMM_SELF, params, NULL, &tables, error);
+  *eos = tables.eos;
+  tables.eos = NULL;
+  sh_tables_release(&tables);
+  sh_params_destroy(params);
   for (int i = 0; i < 2; i++) (void)unlink(paths[i]);
   return status;
 }
@@ -238,7 +248,7 @@ Test(eos, a_table_that_is_no_equation_of_state_is_refused_with_the_cause) {
                                          {"T/T_F,betamu\n0.5,-2\n2,-1.5\n", "", "unstable"},
                                          {"T/T_F,betamu\n0.1,3.8\n0.2,2\n", "", "too cold"},
                                          {"T/T_F,betamu\n0.5,0\n2,-3\n", "", "cannot be joined"},
-                                         {"fermi", "0.2 0.5\n1 0\n", ":2: 0 in column"},
+                                         {"fermi", "0.2 0.5\n1 0\n", ":2: chi/chi_free = 0"},
                                          {"fermi", "a b c\n1 2 3\n2 3 4\n", "needs the columns"}};
   for (int i = 0; i < SH_COUNT(cases); i++) {
     ShEos *eos = NULL;

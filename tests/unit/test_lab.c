@@ -1,5 +1,4 @@
 #include "params_fixture.h"
-#include "physics/trap.h"
 #include "physics/units.h"
 #include <stdio.h>
 #include <unistd.h>
@@ -7,16 +6,17 @@
 #define EXPECT_NEAR(value, expected, share)                                                        \
   cr_expect_float_eq((value) / (expected), 1, share, "%s = %.9g", #value, (double)(value))
 
-static double lab_result(const ShParams *params, double rate, const char *name) {
+static double lab_result(Posed posed, double rate, const char *name) {
   json_t *summary = json_pack("{s{sf}}", "decay", "rate", rate);
-  sh_lab_summarize(params, summary);
+  sh_lab_summarize(posed.problem, summary);
   const double value = json_number_value(json_object_get(json_object_get(summary, "lab"), name));
   json_decref(summary);
   return value;
 }
 
 Test(lab, the_lithium_cigar_has_the_reference_scales) {
-  ShParams *params = resolved(CIGAR "temperature_nk = 750");
+  const Posed posed = pose(parsed(CIGAR "temperature_nk = 750"));
+  const ShParams *params = &posed.problem->keys;
   EXPECT_NEAR(params->trap.lambda, 0.045, 1e-15);
   EXPECT_NEAR(params->gas.e0_over_ef, 3.1255, 4e-5);
   EXPECT_NEAR(params->gas.beta_t, 0.14466, 4e-5);
@@ -32,16 +32,16 @@ Test(lab, the_lithium_cigar_has_the_reference_scales) {
                    {"diffusion", 5.6521},
                    {"rate_unit_per_s", 0.57522}};
   for (int i = 0; i < SH_COUNT(reference); i++)
-    EXPECT_NEAR(lab_result(params, 1, reference[i].name), reference[i].value, 4e-5);
-  sh_params_destroy(params);
+    EXPECT_NEAR(lab_result(posed, 1, reference[i].name), reference[i].value, 4e-5);
+  release(posed);
 }
 
 Test(lab, a_reduced_rate_of_11_3_is_the_measured_spin_drag) {
-  ShParams *params = resolved(CIGAR "t_over_tf = 4\nspecies = K40");
-  const double rate = 11.3 * sh_rate_unit(params);
-  EXPECT_NEAR(lab_result(params, rate, "spin_drag_over_ef") * sqrt(4), 0.16, 2e-3);
-  EXPECT_NEAR(lab_result(params, rate, "decay_ms"), 1 / (M_PI * rate), 1e-14);
-  sh_params_destroy(params);
+  const Posed posed = pose(parsed(CIGAR "t_over_tf = 4\nspecies = K40"));
+  const double rate = 11.3 * sh_cloud_rate_unit(&posed.problem->cloud);
+  EXPECT_NEAR(lab_result(posed, rate, "spin_drag_over_ef") * sqrt(4), 0.16, 2e-3);
+  EXPECT_NEAR(lab_result(posed, rate, "decay_ms"), 1 / (M_PI * rate), 1e-14);
+  release(posed);
 }
 
 Test(lab, the_betas_follow_the_papers_formulas) {
@@ -65,11 +65,11 @@ Test(lab, a_temperature_replaces_one_in_another_form) {
     ShParams *params = resolved(texts[i]);
     const double beta_t = params->gas.beta_t;
     cr_assert_eq(sh_params_set_number(params, "lab.t_over_tf", params->gas.t_over_tf, &error), 0);
-    cr_assert_eq(sh_params_resolve(params, NULL, &error), SH_OK);
-    cr_expect(isnan(params->lab.temperature_nk));
-    EXPECT_NEAR(params->lab_scales.kelvin, 200e-9, 1e-7);
-    EXPECT_NEAR(params->gas.beta_t, beta_t, 1e-7);
-    sh_params_destroy(params);
+    const Posed posed = pose(params);
+    cr_expect(isnan(posed.problem->keys.lab.temperature_nk));
+    EXPECT_NEAR(posed.problem->lab.kelvin, 200e-9, 1e-7);
+    EXPECT_NEAR(posed.problem->keys.gas.beta_t, beta_t, 1e-7);
+    release(posed);
   }
 }
 
@@ -93,13 +93,13 @@ Test(lab, contradictions_are_refused) {
       {CIGAR "t_over_tf = 1\n[gas]\ne0_over_ef = 1", "where lab.t_over_tf gives it"},
       {CIGAR "t_over_tf = 1\n[gas]\nbeta_t = 1", "where lab.beta_t gives it"},
       {CIGAR "t_over_tf = 1\nend_ms = 1\n[time]\nend = 1", "where lab.end_ms gives it"},
-      {CIGAR "t_over_tf = 1\nbeta = 1\n[gas]\ndiffusion_table = d", "lab.beta cannot be set"},
       {CIGAR "t_over_tf = 1\ntemperature_nk = 1", "both give the temperature"},
       {CIGAR "t_over_tf = 1\n[trap]\nkind = none", "trap.kind = none"},
       {CIGAR "temperature_nk = 750e-9", "check the lab keys' units"},
       {CIGAR, "lab.temperature_nk"},
       {"lab.t_over_tf = 1", "lab.radial_hz"},
-      {"gas.diffusion_table = d", "needs lab.atoms"}};
+      {CIGAR "t_over_tf = 1\nx_hz = 700\ny_hz = 700", "in place of lab.radial_hz"},
+      {"[lab]\natoms = 1e5\nx_hz = 700\naxial_hz = 60\nt_over_tf = 1", "also need lab.y_hz"}};
   for (int i = 0; i < SH_COUNT(cases); i++) expect_refusal(cases[i][0], cases[i][1]);
 }
 
@@ -110,10 +110,8 @@ Test(lab, resolving_again_or_through_the_ini_text_changes_nothing) {
     ShError error;
     ShParams *twice = resolved(texts[i]), *again = through_ini(twice);
     cr_expect_eq(sh_params_check_restart(again, twice, &error), SH_OK, "%s", error.message);
-    cr_expect_eq(sh_params_resolve(twice, NULL, &error), SH_OK);
-    cr_expect_eq(sh_params_resolve(again, NULL, &error), SH_OK, "%s", error.message);
-    expect_same_keys(twice, resolved(texts[i]));
-    expect_same_keys(again, resolved(texts[i]));
+    expect_same_keys(resolve(twice), resolved(texts[i]));
+    expect_same_keys(resolve(again), resolved(texts[i]));
   }
 }
 
@@ -122,7 +120,7 @@ static void keep_warning(void *context, const char *message) {
 }
 
 /* The cigar at T/T_F = 2 with this table. `said` gets the last warning, or the error. */
-static ShParams *with_table(const char *table, ShError *said) {
+static Posed with_table(const char *table, ShError *said) {
   char path[] = "/tmp/spinhydro_table_XXXXXX";
   const int file = mkstemp(path);
   cr_assert_eq(write(file, table, strlen(table)), (ssize_t)strlen(table));
@@ -130,18 +128,16 @@ static ShParams *with_table(const char *table, ShError *said) {
   *said = (ShError){""};
   ShParams *params = parsed(CIGAR "t_over_tf = 2");
   cr_assert_eq(sh_params_set(params, "gas.diffusion_table", path, said), SH_OK);
-  (void)sh_params_resolve(params, &(ShReporter){.warning = keep_warning, .context = said}, said);
+  const Posed posed =
+      try_to_pose(params, &(ShReporter){.warning = keep_warning, .context = said}, said);
   unlink(path);
-  /* The copy must not lean on the original. */
-  ShParams *copy = sh_params_copy(params);
-  memset(params, 0, sizeof *params);
-  sh_params_destroy(params);
-  return copy;
+  return posed;
 }
 
-static double in_hbar_over_m(const ShParams *params, double density, double heating) {
-  return sh_transport_diffusion(&params->transport, density, heating * sh_gas_temperature(params)) /
-         params->lab_scales.hbar_over_m;
+static double in_hbar_over_m(Posed posed, double density, double heating) {
+  const ShCloud *cloud = &posed.problem->cloud;
+  return sh_transport_diffusion(&cloud->transport, density, heating * cloud->temperature) /
+         posed.problem->lab.hbar_over_m;
 }
 
 Test(diffusion_table, gives_the_law_that_it_samples_at_the_local_t_over_tf) {
@@ -152,34 +148,47 @@ Test(diffusion_table, gives_the_law_that_it_samples_at_the_local_t_over_tf) {
                    t_over_tf);
   }
   ShError said;
-  ShParams *params = with_table(table, &said);
+  const Posed posed = with_table(table, &said);
   cr_expect_not_null(strstr(said.message, "extrapolated as 1.3"), "%s", said.message);
   for (int step = 0; step < 200; step++) {
     const double density = 2 * pow(0.8, step), heating = 1 + step % 3;
-    EXPECT_NEAR(in_hbar_over_m(params, density, heating), 1.3 + pow(2 * heating, 1.5) / density,
+    EXPECT_NEAR(in_hbar_over_m(posed, density, heating), 1.3 + pow(2 * heating, 1.5) / density,
                 2e-4);
   }
-  cr_expect(isinf(in_hbar_over_m(params, 0, 1)));
-  sh_params_destroy(params);
+  cr_expect(isinf(in_hbar_over_m(posed, 0, 1)));
+  release(posed);
 }
 
 Test(diffusion_table, is_constant_below_its_start_and_after_a_fall) {
   ShError said;
-  ShParams *params = with_table("3 8\n1e4 1\n1e4 4\n", &said);
+  const Posed posed = with_table("3 8\n1e4 1\n1e4 4\n", &said);
   cr_expect_not_null(strstr(said.message, "starts at T/T_F = 3"), "%s", said.message);
-  EXPECT_NEAR(in_hbar_over_m(params, 1, 1), 8, 1e-12);
-  EXPECT_NEAR(in_hbar_over_m(params, 0, 1), 2, 1e-12);
-  sh_params_destroy(params);
+  EXPECT_NEAR(in_hbar_over_m(posed, 1, 1), 8, 1e-12);
+  EXPECT_NEAR(in_hbar_over_m(posed, 0, 1), 2, 1e-12);
+  release(posed);
 }
 
 Test(diffusion_table, bad_tables_are_refused) {
-  static const char *const cases[][2] = {{"1 2\n2 -1\n", ":2: D = -1"},
+  static const char *const cases[][2] = {{"1 2\n2 -1\n", ":2: diffusion = -1"},
                                          {"0 2\n2 1\n", ":1: T/T_F = 0"},
-                                         {"1 2\n1 3\n", "two or more"},
-                                         {"a b c\n1 2 3\n2 3 4\n", "needs columns named"}};
+                                         {"1 2\n1 3\n", "at least two"},
+                                         {"a b c\n1 2 3\n2 3 4\n", "needs the columns"}};
   for (int i = 0; i < SH_COUNT(cases); i++) {
     ShError said;
-    sh_params_destroy(with_table(cases[i][0], &said));
+    release(with_table(cases[i][0], &said));
     cr_expect_not_null(strstr(said.message, cases[i][1]), "%s", said.message);
   }
+}
+
+Test(diffusion_table, needs_the_lab_keys_and_no_other_law) {
+  char path[] = "/tmp/spinhydro_table_XXXXXX", text[256];
+  const int file = mkstemp(path);
+  cr_assert_eq(write(file, "1 2\n2 3\n", 8), 8);
+  close(file);
+  (void)snprintf(text, sizeof text, "gas.diffusion_table = %s", path);
+  expect_refusal(text, "needs lab.atoms");
+  (void)snprintf(text, sizeof text, CIGAR "t_over_tf = 1\nbeta = 1\ngas.diffusion_table = %s",
+                 path);
+  expect_refusal(text, "lab.beta cannot be set");
+  unlink(path);
 }

@@ -1,11 +1,12 @@
 #include "config/keys.h"
+#include "models/boltzmann/setup.h"
 #include "params_fixture.h"
 #include <gsl/gsl_rng.h>
 #include <stdio.h>
 
 Test(params, every_default_is_a_valid_value) {
   ShParams *params = sh_params_create();
-  for (const ShKey *key = sh_keys; key < sh_keys + sh_key_count; key++) {
+  SH_EACH_KEY (key, params->table) {
     ShError error;
     cr_expect_not(sh_params_given(params, key->path));
     cr_expect_eq(sh_params_set(params, key->path, key->fallback, &error), SH_OK, "%s", key->path);
@@ -24,8 +25,8 @@ Test(params, beta_alone_turns_beta_t_off) {
                {"gas.beta = 2\ngas.beta_t = 0.05", 2, 0.05}};
   for (int i = 0; i < SH_COUNT(cases); i++) {
     ShParams *params = resolved(cases[i].text);
-    cr_expect_eq(params->transport.beta, cases[i].beta);
-    cr_expect_eq(params->transport.beta_t, cases[i].beta_t);
+    cr_expect_eq(params->gas.beta, cases[i].beta);
+    cr_expect_eq(params->gas.beta_t, cases[i].beta_t);
     sh_params_destroy(params);
   }
 }
@@ -130,11 +131,11 @@ Test(params, any_double_and_any_path_survive_the_ini_text) {
     const double beta = exp(1200 * (gsl_rng_uniform(random) - 0.5));
     cr_assert_eq(sh_params_set(params, "gas.diffusion_table", path, &error), SH_OK);
     cr_assert_eq(sh_params_set_number(params, "gas.beta", beta, &error), SH_OK);
-    params->boltzmann.seed = 8999999999999999 - trial;
+    sh_boltzmann_own(params)->seed = 8999999999999999 - trial;
     ShParams *again = through_ini(params);
     cr_expect_str_eq(again->gas.diffusion_table, path);
     cr_expect_eq(again->gas.beta, beta);
-    cr_expect_eq(again->boltzmann.seed, params->boltzmann.seed);
+    cr_expect_eq(sh_boltzmann_own(again)->seed, sh_boltzmann_own(params)->seed);
     expect_same_keys(params, again);
   }
   gsl_rng_free(random);
@@ -151,8 +152,7 @@ Test(params, a_restart_names_every_fixed_key_that_changed) {
   cr_expect_not_null(strstr(error.message, "trap.lambda from 0.4 to 0.25"));
   sh_params_destroy(longer);
   sh_params_destroy(other);
-  cr_assert_eq(sh_params_resolve(saved, NULL, &error), SH_OK);
-  expect_same_keys(run, saved);
+  expect_same_keys(run, resolve(saved));
 }
 
 static double seven(double density, double temperature, void *context) {
@@ -161,13 +161,12 @@ static double seven(double density, double temperature, void *context) {
 }
 
 Test(params, a_users_law_survives_and_is_recorded) {
-  ShError error;
   ShParams *params = parsed(CIGAR "t_over_tf = 3\n[gas]\ndiffusion_table = /never/read");
   sh_params_set_diffusion_law(params, seven, NULL);
-  cr_assert_eq(sh_params_resolve(params, NULL, &error), SH_OK);
-  cr_expect_eq(sh_transport_diffusion(&params->transport, 1, 1), 7);
-  char *text = sh_params_to_ini(params);
+  const Posed posed = pose(params);
+  cr_expect_eq(sh_cloud_diffusion(&posed.problem->cloud, 1), 7);
+  char *text = sh_params_to_ini(&posed.problem->keys);
   expect_refusal(text, "gas.diffusion_function");
   free(text);
-  sh_params_destroy(params);
+  release(posed);
 }

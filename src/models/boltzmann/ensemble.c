@@ -8,19 +8,20 @@ static int first_packet(const ShEnsemble *ensemble, int rank) {
   return (int)((rank * (long long)ensemble->total + ranks - 1) / ranks);
 }
 
-ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *ensemble,
+ShStatus sh_ensemble_create(MPI_Comm comm, const ShProblem *problem, ShEnsemble *ensemble,
                             ShError *error) {
   static ShWalkKernelSet *const kernel_sets[] = {SH_EVERY_ISA(sh_walk_kernels)};
   *ensemble = (ShEnsemble){0};
   ShIsa isa;
   SH_TRY(sh_agree(comm, sh_isa_choose(&isa, error), error));
-  const ShWalk walk = sh_boltzmann_walk(params);
-  *ensemble = (ShEnsemble){.comm = comm,
-                           .params = params,
-                           .walk = walk,
-                           .kernels = kernel_sets[isa](),
-                           .first_dipole = walk.trapped ? sh_boltzmann_first_dipole(params) : 1,
-                           .total = (int)(params->boltzmann.walkers / SH_PACKET_WALKERS)};
+  const ShWalk walk = sh_boltzmann_walk(problem);
+  *ensemble =
+      (ShEnsemble){.comm = comm,
+                   .problem = problem,
+                   .walk = walk,
+                   .kernels = kernel_sets[isa](),
+                   .first_dipole = walk.trapped ? sh_boltzmann_first_dipole(problem) : 1,
+                   .total = (int)(sh_boltzmann_own(&problem->keys)->walkers / SH_PACKET_WALKERS)};
   const int rank = sh_comm_rank(comm);
   ensemble->first = first_packet(ensemble, rank);
   ensemble->count = first_packet(ensemble, rank + 1) - ensemble->first;
@@ -41,7 +42,7 @@ static void observe(const ShEnsemble *ensemble, ShSample *sample) {
   const double scale = 1 / ensemble->first_dipole;
   float *x = sample->of[0], *y = sample->of[1], *z = sample->of[2];
   for (int i = 0; i < SH_PACKET_WALKERS; i++) {
-    x[i] = (float)(scale * sh_boltzmann_polarisation(ensemble->params, x[i], y[i], z[i]));
+    x[i] = (float)(scale * sh_boltzmann_polarisation(ensemble->problem, x[i], y[i], z[i]));
     y[i] = z[i];
   }
 }
@@ -50,7 +51,7 @@ void sh_ensemble_advance(ShEnsemble *ensemble, long long step) {
   const ShWalk *walk = &ensemble->walk;
   ShSample samples[SH_STEP_SAMPLES_MAX];
   for (int i = 0; i < ensemble->count; i++) {
-    const ShWalkStream stream = {.seed = (uint64_t)ensemble->params->boltzmann.seed,
+    const ShWalkStream stream = {.seed = (uint64_t)sh_boltzmann_own(&ensemble->problem->keys)->seed,
                                  .step = (uint64_t)step,
                                  .packet = (uint32_t)(ensemble->first + i)};
     ensemble->kernels.advance(walk, stream, &ensemble->packets[i], samples);
@@ -80,7 +81,7 @@ ShStatus sh_ensemble_estimate(const ShEnsemble *ensemble, ShEstimate *estimate, 
   status = sh_agree(ensemble->comm, status, error);
   if (status == SH_OK) {
     gather(ensemble, layout, all);
-    status = sh_estimate_create(ensemble->params, &ensemble->walk, ensemble->total, all, estimate,
+    status = sh_estimate_create(ensemble->problem, &ensemble->walk, ensemble->total, all, estimate,
                                 error);
   }
   free(all);

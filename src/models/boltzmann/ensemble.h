@@ -8,7 +8,7 @@
 
 typedef struct {
   MPI_Comm comm;
-  const ShParams *params;
+  const ShProblem *problem;
   ShWalk walk;
   ShWalkKernels kernels;
   double first_dipole; /* d_z(0), or 1 in a uniform gas, whose response needs no scale */
@@ -19,7 +19,7 @@ typedef struct {
 } ShEnsemble;
 
 /* Collective. Release the ensemble even after a failure. */
-ShStatus sh_ensemble_create(MPI_Comm comm, const ShParams *params, ShEnsemble *ensemble,
+ShStatus sh_ensemble_create(MPI_Comm comm, const ShProblem *problem, ShEnsemble *ensemble,
                             ShError *error);
 void sh_ensemble_release(ShEnsemble *ensemble);
 

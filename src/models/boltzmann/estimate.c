@@ -4,7 +4,6 @@
 #include "models/boltzmann/estimate.h"
 
 #include "fit/decay.h"
-#include "physics/trap.h"
 #include <stdlib.h>
 
 /* Row r becomes the sum of all rows with the signs of row r of the matrix. Row 0 is the total. */
@@ -36,7 +35,7 @@ static double interpolate(const double *values, int count, double at) {
 }
 
 typedef struct {
-  const ShParams *params;
+  const ShProblem *problem;
   const ShWalk *walk;
   const ShLagSums *sums; /* transformed */
   int count;
@@ -56,10 +55,10 @@ static ShStatus analyse(Replicas *replicas, int replica, ShDecay *decay, ShError
       integral += (c[lag - 1] + 4 * interpolate(c, replicas->count, lag - 0.5) + c[lag]) / 6;
     replicas->rows[2 * lag] = lag * walk->spacing;
     replicas->rows[2 * lag + 1] =
-        walk->trapped ? c[lag] : sh_gas_temperature(replicas->params) * walk->spacing * integral;
+        walk->trapped ? c[lag] : replicas->problem->cloud.temperature * walk->spacing * integral;
   }
-  return sh_decay_fit(replicas->params, walk->trapped ? replicas->count : 0, 2, replicas->rows,
-                      decay, error);
+  return sh_decay_fit(sh_problem_decay_rule(replicas->problem), walk->trapped ? replicas->count : 0,
+                      2, replicas->rows, decay, error);
 }
 
 /* The fit's own error measures how far the curve bends. A bend that noise can explain is none. */
@@ -113,7 +112,7 @@ static void forget_beyond_end(double end, ShDecay *decay) {
 static ShStatus fill(Replicas *replicas, int packets, ShEstimate *estimate, ShError *error) {
   const int last = estimate->count - 1;
   SH_TRY(analyse(replicas, 0, &estimate->decay, error));
-  forget_beyond_end(replicas->params->time.end, &estimate->decay);
+  forget_beyond_end(replicas->problem->keys.time.end, &estimate->decay);
   for (int lag = 0; lag <= last; lag++) estimate->response[lag] = replicas->rows[2 * lag + 1];
   SH_TRY(measure_scatter(replicas, packets, estimate, error));
   if (!replicas->walk->trapped && last == replicas->walk->lags) {
@@ -124,7 +123,7 @@ static ShStatus fill(Replicas *replicas, int packets, ShEstimate *estimate, ShEr
   return SH_OK;
 }
 
-ShStatus sh_estimate_create(const ShParams *params, const ShWalk *walk, int packets,
+ShStatus sh_estimate_create(const ShProblem *problem, const ShWalk *walk, int packets,
                             ShLagSums *sums, ShEstimate *estimate, ShError *error) {
   hadamard_transform(packets, walk->lags + 1, sums);
   int count = 1;
@@ -138,7 +137,7 @@ ShStatus sh_estimate_create(const ShParams *params, const ShWalk *walk, int pack
                            .diffusion_error = NAN};
   if (!memory) return sh_fail(error, "out of memory for the Boltzmann model's error bars");
   estimate->response_error = memory + count;
-  Replicas replicas = {params, walk, sums, count, memory + 2 * count, memory + 3 * count};
+  Replicas replicas = {problem, walk, sums, count, memory + 2 * count, memory + 3 * count};
   return fill(&replicas, packets, estimate, error);
 }
 

@@ -2,7 +2,7 @@
 #ifndef SH_MODELS_BOLTZMANN_ESTIMATE_H
 #define SH_MODELS_BOLTZMANN_ESTIMATE_H
 
-#include "config/params.h"
+#include "config/problem.h"
 #include "models/boltzmann/walk.h"
 #include <spinhydro/run.h>
 
@@ -19,7 +19,7 @@ typedef struct {
 
 /* `sums` has a row of lags + 1 for each of a power of two of packets, and is overwritten. Release
  * the estimate even after a failure. */
-ShStatus sh_estimate_create(const ShParams *params, const ShWalk *walk, int packets,
+ShStatus sh_estimate_create(const ShProblem *problem, const ShWalk *walk, int packets,
                             ShLagSums *sums, ShEstimate *estimate, ShError *error);
 void sh_estimate_release(ShEstimate *estimate);
 

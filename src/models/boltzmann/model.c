@@ -2,10 +2,10 @@
 #include "base/events.h"
 #include "base/json.h"
 #include "fit/decay.h"
+#include "model/duration.h"
 #include "models/boltzmann/ensemble.h"
 #include "models/boltzmann/setup.h"
 #include "numerics/schedule.h"
-#include "run/plan.h"
 #include <stdlib.h>
 
 enum { COLUMNS = 3, PACKET_FLOATS = sizeof(ShPacket) / sizeof(float) };
@@ -18,7 +18,6 @@ enum { CHECK_ITEMS = sizeof(Check) / sizeof(double) };
 
 typedef struct {
   ShModel model;
-  const ShReporter *reporter;
   ShEnsemble ensemble;
   long long least_steps;
   Check check;
@@ -68,37 +67,26 @@ static void describe_state(Boltzmann *self) {
   self->model.state[2] = sh_array_replicated("check", 1, CHECK_ITEMS, &self->check);
 }
 
-static void destroy(ShModel *model) {
+static void release(ShModel *model) {
   Boltzmann *self = (Boltzmann *)model;
-  if (!self) return;
   sh_ensemble_release(&self->ensemble);
   sh_estimate_release(&self->estimate);
   free(self->rows);
-  free(self);
 }
 
-static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                       ShModel **model, ShError *error) {
+static ShStatus create(ShModel *model, ShError *error) {
   static const char *const column_names[] = {"d_z", "d_z_error"};
-  Boltzmann *self = calloc(1, sizeof *self);
-  ShStatus status = sh_agree(comm, self ? SH_OK : sh_fail(error, "out of memory"), error);
-  if (status == SH_OK) status = sh_ensemble_create(comm, params, &self->ensemble, error);
-  if (status != SH_OK) {
-    destroy((ShModel *)self);
-    return status;
-  }
-  self->model = (ShModel){.kind = &sh_boltzmann_model,
-                          .comm = comm,
-                          .params = params,
-                          .column_count = SH_COUNT(column_names),
-                          .column_names = column_names};
-  self->reporter = reporter;
-  self->least_steps = sh_boltzmann_least_steps(params);
+  Boltzmann *self = (Boltzmann *)model;
+  const ShProblem *problem = model->problem;
+  SH_TRY(sh_ensemble_create(model->comm, problem, &self->ensemble, error));
+  model->column_count = SH_COUNT(column_names);
+  model->column_names = column_names;
+  self->least_steps = sh_boltzmann_least_steps(problem);
   describe_state(self);
-  if (sh_comm_size(comm) > self->ensemble.total)
-    sh_warn(reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
-            params->boltzmann.walkers, self->ensemble.total, sh_comm_size(comm));
-  *model = &self->model;
+  if (sh_comm_size(model->comm) > self->ensemble.total)
+    sh_warn(
+        model->reporter, "boltzmann.walkers = %lld keeps only %d of the %d ranks busy: raise it",
+        sh_boltzmann_own(&problem->keys)->walkers, self->ensemble.total, sh_comm_size(model->comm));
   return SH_OK;
 }
 
@@ -127,8 +115,8 @@ static ShStatus step(ShModel *model, double limit, ShError *error) {
   sh_ensemble_advance(&self->ensemble, model->steps++);
   sh_event_end(SH_EVENT_SWEEP);
   model->time = walked_time(model);
+  sh_model_agree_flags(model);
   sh_event_begin(SH_EVENT_REDUCE);
-  MPI_Allreduce(&model->local_flags, &model->agreed_flags, 1, MPI_UNSIGNED, MPI_BOR, model->comm);
   const ShStatus status = check_due(self) ? check_error(self, error) : SH_OK;
   sh_event_end(SH_EVENT_REDUCE);
   return status;
@@ -145,21 +133,22 @@ static ShStatus restored(ShModel *model, ShError *error) {
 /* The variance falls as 1 / steps. Only a check of all the samples can finish the run. */
 static double completion(const ShModel *model) {
   const Check *check = &((const Boltzmann *)model)->check;
-  const double excess = check->relative_error / model->params->boltzmann.precision;
+  const double excess = check->relative_error / sh_boltzmann_own(&model->problem->keys)->precision;
   if (check->steps > 0 && check->steps == (double)model->steps && excess <= 1) return 1;
-  const double needed =
-      check->steps > 0 ? check->steps * excess * excess : sh_boltzmann_cost(model->params, 0).steps;
+  const double needed = check->steps > 0 ? check->steps * excess * excess
+                                         : sh_boltzmann_cost(model->kind, model->problem, 0).steps;
   return fmin((double)model->steps / needed, 0.999);
 }
 
 /* Like any run, it ends at time.end, or else once d_z has decayed and the window has closed. */
 static double end_of_curve(const Boltzmann *self) {
-  const ShParams *params = self->model.params;
+  const ShProblem *problem = self->model.problem;
   const ShEstimate *estimate = &self->estimate;
   const int last = estimate->count - 1;
-  if (!isnan(params->time.end))
-    return last == self->ensemble.walk.lags ? params->time.end
-                                            : fmin(params->time.end, last * estimate->spacing);
+  if (!isnan(problem->keys.time.end))
+    return last == self->ensemble.walk.lags
+               ? problem->keys.time.end
+               : fmin(problem->keys.time.end, last * estimate->spacing);
   int lag = self->ensemble.walk.trapped ? 0 : last;
   while (lag < last && estimate->response[lag] > SH_DECAYED) lag++;
   return fmax(lag * estimate->spacing, estimate->decay.window[1]);
@@ -173,7 +162,7 @@ static void write_row(const Boltzmann *self, double time, double *row) {
 }
 
 static ShStatus tabulate(Boltzmann *self, ShCurve *curve, ShError *error) {
-  const double end = self->model.time, every = self->model.params->output.history_every;
+  const double end = self->model.time, every = self->model.problem->keys.output.history_every;
   const size_t room = 3 + (every > 0 ? (size_t)(end / every) : 0);
   free(self->rows);
   self->rows = malloc(room * COLUMNS * sizeof *self->rows);
@@ -192,9 +181,10 @@ static ShStatus tabulate(Boltzmann *self, ShCurve *curve, ShError *error) {
 static void explain_missing_rate(const Boltzmann *self) {
   const ShDecay *decay = &self->estimate.decay;
   if (isnan(decay->window[1]) || sh_estimate_changes_sign(&self->estimate))
-    sh_decay_explain(self->model.params, decay, self->model.time, self->reporter);
+    sh_decay_explain(sh_problem_decay_rule(self->model.problem), decay, self->model.time,
+                     self->model.reporter);
   else
-    sh_warn(self->reporter,
+    sh_warn(self->model.reporter,
             "no decay rate: d_z sinks into its sampling noise before t = %g; choose an earlier "
             "fit.window, or lower boltzmann.precision",
             decay->window[1]);
@@ -214,7 +204,8 @@ static ShStatus curve(ShModel *model, ShCurve *result, ShDecay *decay, ShError *
 static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
   (void)error;
   const Boltzmann *self = (const Boltzmann *)model;
-  json_object_set_new(summary, "walkers", json_integer(model->params->boltzmann.walkers));
+  json_object_set_new(summary, "walkers",
+                      json_integer(sh_boltzmann_own(&model->problem->keys)->walkers));
   json_object_set_new(summary, "walked_time", sh_json_number(walked_time(model)));
   if (self->ensemble.walk.trapped) return SH_OK;
   json_object_set_new(summary, "diffusion", sh_json_number(self->estimate.diffusion));
@@ -222,12 +213,45 @@ static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
   return SH_OK;
 }
 
-const ShModelKind sh_boltzmann_model = {.resolve = sh_boltzmann_resolve,
+static void inherit(ShParams *given, const ShParams *saved, const ShParams *fresh) {
+  ShBoltzmannKeys *own = sh_boltzmann_own(given), *before = sh_boltzmann_own(saved);
+  if (!(before->horizon >= sh_boltzmann_own(fresh)->horizon)) return;
+  if (isnan(own->horizon)) own->horizon = before->horizon;
+  if (own->lags < 0) own->lags = before->lags;
+}
+
+static bool outgrows(ShParams *now, const ShParams *saved) {
+  ShBoltzmannKeys *own = sh_boltzmann_own(now), *before = sh_boltzmann_own(saved);
+  if (!(own->horizon > before->horizon || own->lags > before->lags)) return false;
+  own->horizon = before->horizon;
+  own->lags = before->lags;
+  return true;
+}
+
+static bool refines(const ShParams *now, const ShParams *saved) {
+  return sh_boltzmann_own(now)->precision < sh_boltzmann_own(saved)->precision;
+}
+
+static const ShSampler sampler = {completion,
+                                  curve,
+                                  inherit,
+                                  outgrows,
+                                  refines,
+                                  "lower boltzmann.precision",
+                                  "set boltzmann.horizon"};
+
+const ShModelKind sh_boltzmann_model = {.name = "boltzmann",
+                                        .about =
+                                            "the classical Boltzmann equation, by a random walk",
+                                        .can = SH_CAN_BOX | SH_CAN_SLOSH,
+                                        .starts = SH_STARTS_DIPOLE | SH_STARTS_AT_REST,
+                                        .keys = {&sh_boltzmann_keys},
+                                        .size = sizeof(Boltzmann),
+                                        .resolve = sh_boltzmann_resolve,
                                         .cost = sh_boltzmann_cost,
                                         .create = create,
-                                        .destroy = destroy,
+                                        .release = release,
                                         .step = step,
                                         .restored = restored,
                                         .summarize = summarize,
-                                        .completion = completion,
-                                        .curve = curve};
+                                        .sampler = &sampler};

@@ -1,8 +1,9 @@
 #include "models/diffusion/modes.h"
 
-#include "base/memory.h"
 #include "models/linear/view.h"
 #include <slepceps.h>
+
+extern const ShModelKind sh_diffusion_model;
 
 /* Fewer cells than this on an axis are not yet converging at second order. */
 enum { FEWEST_CELLS = 6 };
@@ -97,8 +98,12 @@ static PetscErrorCode normalise(ShLinearModel *model) {
   return sh_linear_refresh(model);
 }
 
-static ShStatus solve_on_grid(MPI_Comm comm, ShMode *mode, ShError *error) {
-  SH_TRY(sh_linear_create(comm, mode->params, &mode->model, error));
+static ShStatus solve_on_grid(MPI_Comm comm, const ShProblem *problem, ShMode *mode,
+                              ShError *error) {
+  mode->kind = sh_diffusion_model;
+  mode->kind.create = sh_linear_assemble;
+  SH_TRY(
+      sh_model_create((ShModelSetup){&mode->kind, comm, problem}, (ShModel **)&mode->model, error));
   SH_TRY(solve_eigenproblem(mode->model, &mode->grid_rate, error));
   mode->rate = mode->grid_rate;
   mode->rate_error = NAN;
@@ -106,29 +111,16 @@ static ShStatus solve_on_grid(MPI_Comm comm, ShMode *mode, ShError *error) {
   return sh_variational_minimise(&mode->model->system, &mode->bound, error);
 }
 
-static ShStatus resolve(ShParams *params, int ranks, const ShReporter *reporter, ShError *error) {
-  if (!params) return sh_fail(error, "out of memory");
-  SH_TRY(sh_params_set(params, "model.kind", "diffusion", error));
-  SH_TRY(sh_params_set(params, "init.kind", "dipole", error));
-  SH_TRY(sh_params_set(params, "init.amplitude", "auto", error));
-  SH_TRY(sh_params_set(params, "init.axis", "auto", error));
-  SH_TRY(sh_params_resolve(params, reporter, error));
-  if (sh_transport_diffusion(&params->transport, 1, sh_gas_temperature(params)) == 0)
-    return sh_bad_input(error, "with D = 0 nothing decays: raise gas.beta or gas.beta_t");
-  return sh_linear_model.resolve(params, ranks, error);
+ShStatus sh_mode_set_keys(ShParams *params, ShError *error) {
+  static char *const keys[] = {"model.kind=diffusion", "init.kind=dipole", "init.amplitude=auto",
+                               "init.axis=auto"};
+  return sh_params_override(params, SH_COUNT(keys), keys, error);
 }
 
 static bool can_halve(const ShInts *cells) {
   for (int key = 0; key < cells->count; key++)
     if (cells->item[key] > 1 && cells->item[key] / 2 < FEWEST_CELLS) return false;
   return true;
-}
-
-static ShStatus halve_grid(ShParams *params, int ranks, ShError *error) {
-  if (!params) return sh_fail(error, "out of memory");
-  ShInts *cells = &params->grid.cells;
-  for (int key = 0; key < cells->count; key++) cells->item[key] = (cells->item[key] + 1) / 2;
-  return sh_linear_model.resolve(params, ranks, error);
 }
 
 static double axial_cells(const ShMode *mode) {
@@ -138,32 +130,42 @@ static double axial_cells(const ShMode *mode) {
 /* The bound's excess is extrapolated, and not the bound, which so stays above the rate. */
 static void extrapolate(ShMode *mode, const ShMode *coarse) {
   const double ratio = axial_cells(mode) / axial_cells(coarse);
-  const double excess = sh_linear_extrapolate(mode->bound.rate - mode->rate,
-                                              coarse->bound.rate - coarse->rate, ratio);
-  mode->rate = sh_linear_extrapolate(mode->rate, coarse->rate, ratio);
+  const double excess =
+      sh_extrapolate(mode->bound.rate - mode->rate, coarse->bound.rate - coarse->rate, ratio);
+  mode->rate = sh_extrapolate(mode->rate, coarse->rate, ratio);
   mode->rate_error = fabs(mode->rate - mode->grid_rate);
   mode->bound.rate = mode->rate + fmax(excess, 0);
 }
 
-ShStatus sh_mode_find(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                      ShMode *mode, ShError *error) {
-  const int ranks = sh_comm_size(comm);
-  *mode = (ShMode){.params = sh_params_copy(params)};
-  SH_TRY(sh_agree(comm, resolve(mode->params, ranks, reporter, error), error));
-  SH_TRY(sh_memory_check(comm, sh_linear_cost(mode->params, 0).bytes, error));
-  SH_TRY(solve_on_grid(comm, mode, error));
-  sh_linear_review(&mode->model->system, reporter);
-  if (!can_halve(&mode->params->grid.cells)) return SH_OK;
-  ShMode coarse = {.params = sh_params_copy(mode->params)};
-  ShStatus status = sh_agree(comm, halve_grid(coarse.params, ranks, error), error);
-  if (status == SH_OK) status = solve_on_grid(comm, &coarse, error);
+/* A halved grid that cannot be split over the ranks is so small that each can solve all of it. */
+static ShStatus correct_by_halved_grid(MPI_Comm comm, ShProblem halved, ShMode *mode,
+                                       ShError *error) {
+  ShInts *cells = &halved.keys.grid.cells;
+  for (int item = 0; item < cells->count; item++) cells->item[item] = (cells->item[item] + 1) / 2;
+  const bool splits =
+      sh_linear_resolve(&sh_diffusion_model, &halved, sh_comm_size(comm), error) == SH_OK;
+  ShMode coarse = {0};
+  const ShStatus status = solve_on_grid(splits ? comm : MPI_COMM_SELF, &halved, &coarse, error);
   if (status == SH_OK) extrapolate(mode, &coarse);
   sh_mode_release(&coarse);
-  return status;
+  return sh_agree(comm, status, error);
+}
+
+ShStatus sh_mode_find(MPI_Comm comm, ShProblem *problem, const ShReporter *reporter, ShMode *mode,
+                      ShError *error) {
+  *mode = (ShMode){0};
+  if (sh_cloud_diffusion(&problem->cloud, 1) == 0)
+    return sh_bad_input(error, "with D = 0 nothing decays: raise gas.beta or gas.beta_t");
+  SH_TRY(sh_linear_resolve(&sh_diffusion_model, problem, sh_comm_size(comm), error));
+  ShCost cost = sh_linear_cost(&sh_diffusion_model, problem, 0);
+  SH_TRY(sh_cost_check(comm, &cost, error));
+  SH_TRY(solve_on_grid(comm, problem, mode, error));
+  sh_linear_review(&mode->model->system, reporter);
+  return can_halve(&problem->keys.grid.cells) ? correct_by_halved_grid(comm, *problem, mode, error)
+                                              : SH_OK;
 }
 
 void sh_mode_release(ShMode *mode) {
-  sh_linear_model.destroy((ShModel *)mode->model);
-  sh_params_destroy(mode->params);
-  *mode = (ShMode){0};
+  sh_model_destroy((ShModel *)mode->model);
+  mode->model = NULL;
 }

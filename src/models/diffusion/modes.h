@@ -6,7 +6,7 @@
 #include "models/linear/linear.h"
 
 typedef struct {
-  ShParams *params;     /* resolved, for the diffusion equation */
+  ShModelKind kind;     /* the diffusion model, made without its first step */
   ShLinearModel *model; /* its snapshot is the mode, with a largest polarisation of 1 */
   double grid_rate;     /* the eigenvalue on the model's grid */
   /* Extrapolated from that grid and one half as fine, and the size of that correction. A grid that
@@ -15,9 +15,13 @@ typedef struct {
   ShVariational bound; /* likewise extrapolated */
 } ShMode;
 
-/* Collective. Ignores model.kind and the start. Release the mode whatever the status. */
-ShStatus sh_mode_find(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                      ShMode *mode, ShError *error);
+/* Sets the keys that the search needs: the diffusion equation, and a start that is odd in z. */
+ShStatus sh_mode_set_keys(ShParams *params, ShError *error);
+
+/* Collective. Resolves `problem`, which is made from such keys and outlives the mode. Release the
+ * mode whatever the status. */
+ShStatus sh_mode_find(MPI_Comm comm, ShProblem *problem, const ShReporter *reporter, ShMode *mode,
+                      ShError *error);
 void sh_mode_release(ShMode *mode);
 
 #endif

@@ -109,9 +109,9 @@ static ShVariational search(Trial *trial) {
 ShStatus sh_variational_minimise(const ShLinearSystem *system, ShVariational *best,
                                  ShError *error) {
   const ShFoldedAxis *axial = &system->mesh.axis[SH_Z];
-  Trial trial = {
-      .system = system,
-      .length = fmin(sh_cloud_radius(system->params, SH_Z), sh_folded_face(axial, axial->cells))};
+  Trial trial = {.system = system,
+                 .length = fmin(sh_cloud_radius(system->profile.cloud, SH_Z),
+                                sh_folded_face(axial, axial->cells))};
   trial.code = sh_state_create(system, &trial.state);
   if (!trial.code) trial.code = sh_state_create(system, &trial.product);
   *best = search(&trial);

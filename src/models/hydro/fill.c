@@ -46,12 +46,12 @@ static Nodes nodes_in(const ShDuctShape *shape, int count, double centre) {
 }
 
 /* A released cloud has no trap in its duct, so q itself holds the cloud's shape. */
-static ShStartPoint start_at(const ShGas *gas, const double point[SH_AXES]) {
-  ShStartPoint start = sh_start_at(gas->params, point);
-  if (gas->params->init.kind == SH_START_RELEASE)
-    for (int s = 0; s < SH_SPINS; s++)
-      start.q[s] *= exp(-sh_trap_potential(gas->params, point) / gas->temperature) + background;
-  return start;
+static double start_ratio(const ShProblem *problem, const double point[SH_AXES],
+                          const ShDisturbance *start, int spin) {
+  const double q = sh_start_density_ratio(&problem->start, start, spin);
+  if (problem->start.kind->family != SH_STARTS_RELEASE) return q;
+  return q * (exp(-sh_trap_potential(&problem->cloud.trap, point) / problem->cloud.temperature) +
+              background);
 }
 
 static void average_cell(const ShGas *gas, const Nodes *x, const Nodes *y, const Nodes *z,
@@ -61,12 +61,13 @@ static void average_cell(const ShGas *gas, const Nodes *x, const Nodes *y, const
     for (int j = 0; j < y->count; j++)
       for (int i = 0; i < x->count; i++) {
         const double weight = x->weight[i] * y->weight[j] * z->weight[k];
-        const ShStartPoint start = start_at(gas, (const double[]){x->x[i], y->x[j], z->x[k]});
+        const double point[] = {x->x[i], y->x[j], z->x[k]};
+        const ShDisturbance start = sh_start_at(&gas->problem->start, point);
         volume += weight;
         for (int s = 0; s < SH_SPINS; s++) {
-          mass[s] += weight * start.q[s];
-          for (int a = 0; a < SH_AXES; a++)
-            momentum[s][a] += weight * start.q[s] * start.velocity[a];
+          const double q = start_ratio(gas->problem, point, &start, s);
+          mass[s] += weight * q;
+          for (int a = 0; a < SH_AXES; a++) momentum[s][a] += weight * q * start.velocity[a];
         }
       }
   for (int s = 0; s < SH_SPINS; s++, cell += gas->field_count) {

@@ -2,7 +2,7 @@
 #ifndef SH_MODELS_HYDRO_FLUID_H
 #define SH_MODELS_HYDRO_FLUID_H
 
-#include "physics/start.h"
+#include "config/problem.h"
 #include "ppm/kernel.h"
 #include "simd/isa.h"
 
@@ -21,9 +21,18 @@ typedef struct {
   double density; /* corona.density */
 } ShCorona;
 
+/* The keys that the nonlinear fluid models share. */
+typedef struct {
+  double density; /* corona.density */
+  double courant;
+  bool mirror;
+  ShInts ranks;
+} ShHydroKeys;
+extern const ShKeyGroup sh_hydro_keys;
+
 /* The constants of a run, which a kernel finds in its bundle's `physics`. */
 typedef struct {
-  const ShParams *params;
+  const ShProblem *problem;
   ShTransport transport;
   double temperature;
   double viscosity_ratio; /* tau_eta / tau */
@@ -54,8 +63,10 @@ typedef struct {
 
   /* The rest is optional. */
 
-  /* Lists the fields after the velocity, and returns their number. */
-  int (*own_fields)(const ShParams *params, ShField *fields);
+  bool viscous; /* the spin current feels a shear stress, and so reaches less far into the corona */
+
+  /* Appends the fields that follow the velocity, and fills the constants that are its own. */
+  void (*complete_gas)(ShGas *gas);
 
   /* More history columns. `integrands` gives a cell's part of each of `integral_count` sums, which
    * must be even in z with the spins exchanged. `columns` turns the sums into the columns. */

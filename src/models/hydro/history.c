@@ -3,6 +3,7 @@
 
 #include "base/events.h"
 #include "grid/sum.h"
+#include <string.h>
 
 enum { COLUMN_UP, COLUMN_DOWN, COLUMN_DIPOLE, COLUMN_R2, COLUMN_SPEED, SHARED_COLUMNS };
 enum { SUM_UP, SUM_DOWN, SUM_DIPOLE, SUM_MAGNETISATION, SUM_SPREAD, SHARED_SUMS };
@@ -127,7 +128,7 @@ ShStatus sh_hydro_observe(ShModel *model, double *columns, ShError *error) {
   columns[COLUMN_DOWN] = totals[SUM_DOWN];
   columns[COLUMN_DIPOLE] = 2 * totals[SUM_DIPOLE] / atoms;
   /* Only a blob has a net magnetisation, whose spread can be asked for. */
-  const bool spreads = model->params->init.kind == SH_START_BLOB && totals[SUM_MAGNETISATION] != 0;
+  const bool spreads = model->problem->start.kind->magnetised && totals[SUM_MAGNETISATION] != 0;
   columns[COLUMN_R2] = spreads ? totals[SUM_SPREAD] / totals[SUM_MAGNETISATION] : 0;
   columns[COLUMN_SPEED] = sqrt(tally.largest);
   if (hydro->fluid->columns)

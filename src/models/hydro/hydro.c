@@ -4,6 +4,7 @@
 #include "base/events.h"
 #include "grid/sweep.h"
 #include <stdlib.h>
+#include <string.h>
 
 /* The sums that ride on a step's one reduction. */
 enum { STEP_REPAIRED, STEP_WEIGHED, STEP_SUMS = STEP_WEIGHED + SH_WEIGH_SUMS };
@@ -16,8 +17,10 @@ static void measure_acoustics(ShHydro *hydro) {
   MPI_Allreduce(MPI_IN_PLACE, acoustic, SH_AXES, MPI_DOUBLE, MPI_MAX, hydro->model.comm);
 }
 
-static ShStatus set_up(ShHydro *hydro, ShError *error) {
-  ShModel *model = &hydro->model;
+ShStatus sh_hydro_create(ShModel *model, ShError *error) {
+  ShHydro *hydro = (ShHydro *)model;
+  hydro->fluid = model->kind->details;
+  hydro->gas = sh_hydro_gas(hydro->fluid, model->problem);
   const ShGridPlan plan = sh_hydro_plan(hydro->fluid, &hydro->gas);
   hydro->mirrored = plan.shape[SH_Z].walls[0] == SH_WALL_MIRROR;
   model->advanced_cells =
@@ -30,30 +33,10 @@ static ShStatus set_up(ShHydro *hydro, ShError *error) {
   return sh_hydro_fill(hydro, error);
 }
 
-ShStatus sh_hydro_create(const ShModelKind *kind, const ShFluid *fluid, MPI_Comm comm,
-                         const ShParams *params, ShModel **model, ShError *error) {
-  ShHydro *hydro = calloc(1, sizeof *hydro);
-  ShStatus status = sh_agree(comm, hydro ? SH_OK : sh_fail(error, "out of memory"), error);
-  if (status != SH_OK) {
-    free(hydro);
-    return status;
-  }
-  hydro->model = (ShModel){.kind = kind, .comm = comm, .params = params};
-  hydro->fluid = fluid;
-  hydro->gas = sh_hydro_gas(fluid, params);
-  status = set_up(hydro, error);
-  if (status == SH_OK)
-    *model = &hydro->model;
-  else
-    sh_hydro_destroy(&hydro->model);
-  return status;
-}
-
-void sh_hydro_destroy(ShModel *model) {
+void sh_hydro_release(ShModel *model) {
   ShHydro *hydro = (ShHydro *)model;
   sh_grid_release(&hydro->grid);
   for (int a = 0; a < SH_AXES; a++) free(hydro->faces[a]);
-  free(hydro);
 }
 
 /* Strang's splitting: every other step takes the axes in reverse. */
@@ -62,7 +45,7 @@ static ShTally sweep_axes(ShHydro *hydro, double dt, ShSum sums[STEP_SUMS]) {
                    .odd_step = hydro->model.steps % 2,
                    .kernel = hydro->fluid->kernels[hydro->grid.isa],
                    .physics = &hydro->gas};
-  const bool weighs = sh_start_has_dipole(hydro->model.params);
+  const bool weighs = sh_start_has_dipole(&hydro->model.problem->start);
   int swept[SH_AXES], count = 0;
   for (int axis = 0; axis < SH_AXES; axis++)
     if (sh_grid_sweeps(&hydro->grid.plan, axis)) swept[count++] = axis;
@@ -84,7 +67,7 @@ static double dipole_of(const double weighed[SH_WEIGH_SUMS]) {
 ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error) {
   ShHydro *hydro = (ShHydro *)model;
   /* Equal steps up to the limit, as a short last one would upset the splitting's symmetry. */
-  const double longest = model->params->time.courant / hydro->rate, left = limit - model->time;
+  const double longest = hydro->gas.courant / hydro->rate, left = limit - model->time;
   const double steps = ceil(left / longest), dt = isfinite(steps) ? left / steps : longest;
   if (!(model->time + dt > model->time))
     return sh_fail(error,
@@ -97,9 +80,9 @@ ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error) {
   sh_tally_reduce(model->comm, &tally);
   sh_event_end(SH_EVENT_REDUCE);
   if (!isfinite(tally.largest))
-    return sh_fail(
-        error, "the flow stopped being finite after t = %g%s", model->time,
-        model->params->transport.law ? ": check that the law for D is never negative or NaN" : "");
+    return sh_fail(error, "the flow stopped being finite after t = %g%s", model->time,
+                   hydro->gas.transport.law ? ": check that the law for D is never negative or NaN"
+                                            : "");
   hydro->rate = tally.largest;
   model->repaired_cells += (long long)tally.totals[STEP_REPAIRED];
   model->agreed_flags = tally.flags;
@@ -110,17 +93,17 @@ ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error) {
   return SH_OK;
 }
 
-ShStatus sh_hydro_dipole(ShModel *model, double *d_z, ShError *error) {
+bool sh_hydro_glance(ShModel *model, const char *observable, double *value) {
   const ShHydro *hydro = (ShHydro *)model;
-  *d_z = hydro->dipole;
-  if (!hydro->has_dipole) {
-    ShSum sums[SH_WEIGH_SUMS] = {0};
-    sh_grid_sweep(&hydro->grid, &(ShSweep){.axis = SH_Z, .weighed = sums});
-    ShTally tally = {SH_WEIGH_SUMS, sums};
-    sh_tally_reduce(model->comm, &tally);
-    *d_z = dipole_of(tally.totals);
-  }
-  return isfinite(*d_z) ? SH_OK : sh_fail(error, "d_z is no longer finite at t = %g", model->time);
+  if (strcmp(observable, "d_z") != 0) return false;
+  *value = hydro->dipole;
+  if (hydro->has_dipole) return true;
+  ShSum sums[SH_WEIGH_SUMS] = {0};
+  sh_grid_sweep(&hydro->grid, &(ShSweep){.axis = SH_Z, .weighed = sums});
+  ShTally tally = {SH_WEIGH_SUMS, sums};
+  sh_tally_reduce(model->comm, &tally);
+  *value = dipole_of(tally.totals);
+  return true;
 }
 
 ShStatus sh_hydro_summarize(ShModel *model, json_t *summary, ShError *error) {

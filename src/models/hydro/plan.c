@@ -1,7 +1,6 @@
 /* From the keys to a grid: defaults, checks and cost. */
 #include "models/hydro/hydro.h"
 
-#include "physics/conduction.h"
 #include <limits.h>
 
 static const double default_box = 5, default_corona = 1e-7;
@@ -17,102 +16,107 @@ enum { CELLS_PER_RADIUS = 10, CELLS_PER_RADIUS_3D = 8, BOX_CELLS = 50, MIRROR_MI
  * Beyond this many in all, products of densities underflow. */
 static const double steepest_cell = 40, deepest_trap = 200;
 
-static bool is_cylinder(const ShParams *params) {
-  return params->grid.geometry == SH_CYLINDRICAL;
+static const ShKey keys[] = {
+    SH_MODEL_KEY(ShHydroKeys, grid, mirror, BOOL, "true", SH_ANY, FIXED,
+                 "let a nonlinear run advance only z > 0 where the other half is its mirror image"),
+    SH_MODEL_KEY(ShHydroKeys, grid, ranks, INTS, "auto", SH_FROM(1, 1e9), FREE,
+                 "ranks along each axis of a nonlinear run; auto cuts the grid for the least work"),
+    SH_MODEL_KEY(ShHydroKeys, corona, density, REAL, "auto", SH_FROM(0, 1e-2), FIXED,
+                 "below this density a nonlinear flow is held subsonic; 0 is off; 1e-7 in a trap"),
+    SH_MODEL_KEY(ShHydroKeys, time, courant, REAL, "0.8", SH_ABOVE(0, 1), FIXED,
+                 "Courant number of the sweeps")};
+const ShKeyGroup sh_hydro_keys = {keys, SH_COUNT(keys), sizeof(ShHydroKeys)};
+
+static ShHydroKeys *own_keys(const ShProblem *problem) {
+  return sh_params_group(&problem->keys, &sh_hydro_keys);
 }
 
-static int listed_axes(const ShParams *params) {
-  return is_cylinder(params) ? 2 : SH_AXES;
-}
-
-/* The axis of a list's item. */
-static int axis_of(const ShParams *params, int item) {
-  return is_cylinder(params) && item == 1 ? SH_Z : item;
-}
-
-static double drag_at(const ShParams *params, double density) {
-  const double temperature = sh_gas_temperature(params);
-  return temperature / sh_transport_diffusion(&params->transport, density, temperature);
-}
-
-static double default_radii(const ShParams *params) {
+static double default_radii(const ShFluid *fluid, const ShProblem *problem) {
+  const ShCloud *cloud = &problem->cloud;
+  const ShSpinCurrent current = {cloud->trap.frequency[SH_Z],
+                                 cloud->temperature / sh_cloud_diffusion(cloud, 1), INFINITY,
+                                 fluid->viscous};
   int depth = LEAST_DEPTH;
-  while (sh_start_has_dipole(params) && depth < MOST_DEPTH &&
-         sh_relative_conductivity(params, drag_at(params, 1), drag_at(params, exp(-depth)),
-                                  exp(-depth), INFINITY) > neglected_conductivity)
+  while (sh_start_has_dipole(&problem->start) && depth < MOST_DEPTH &&
+         sh_relative_conductivity(current, exp(-depth),
+                                  cloud->temperature / sh_cloud_diffusion(cloud, exp(-depth))) >
+             neglected_conductivity)
     depth++;
   return sqrt(depth);
 }
 
-static double default_extent(const ShParams *params, int axis) {
-  if (params->trap.kind == SH_TRAP_NONE) return default_box;
-  const bool displaced = axis == SH_Z && params->init.kind == SH_START_SHIFTED;
-  return default_radii(params) * sh_cloud_radius(params, axis) +
-         (displaced ? fabs(params->init.z0) : 0);
+static double default_extent(const ShFluid *fluid, const ShProblem *problem, int axis) {
+  if (!sh_trap_confines(&problem->cloud.trap)) return default_box;
+  const bool displaced = axis == SH_Z && problem->start.kind->rigid;
+  return default_radii(fluid, problem) * sh_cloud_radius(&problem->cloud, axis) +
+         (displaced ? fabs(problem->keys.init.z0) : 0);
 }
 
-static long long default_cells(const ShParams *params, int axis, double extent) {
-  const int halves = is_cylinder(params) && axis == SH_X ? 1 : 2;
-  if (params->trap.kind == SH_TRAP_NONE)
-    return is_cylinder(params) ? halves * BOX_CELLS : BOX_CELLS;
-  const double per_radius = is_cylinder(params) ? CELLS_PER_RADIUS : CELLS_PER_RADIUS_3D;
-  const double half = round(per_radius * extent / sh_cloud_radius(params, axis));
+static long long default_cells(const ShProblem *problem, int axis, double extent) {
+  const int halves = problem->start.cylindrical && axis == SH_X ? 1 : 2;
+  if (!sh_trap_confines(&problem->cloud.trap))
+    return problem->start.cylindrical ? halves * BOX_CELLS : BOX_CELLS;
+  const double per_radius = problem->start.cylindrical ? CELLS_PER_RADIUS : CELLS_PER_RADIUS_3D;
+  const double half = round(per_radius * extent / sh_cloud_radius(&problem->cloud, axis));
   return halves * (long long)fmin(fmax(half, 2 * CELLS_PER_RADIUS), 1e9);
 }
 
-static ShStatus check_list(const ShParams *params, const char *key, int count, bool one_serves,
+static ShStatus check_list(const ShProblem *problem, const char *key, int count, bool one_serves,
                            ShError *error) {
-  const int axes = listed_axes(params);
+  const int axes = sh_grid_items(&problem->keys);
   if (count == 0 || count == axes || (one_serves && count == 1)) return SH_OK;
   return sh_bad_input(
       error, "%s has %d value%s, but the grid's axes are %s", key, count, count == 1 ? "" : "s",
-      is_cylinder(params) ? "rho and z (for x, y and z, set grid.geometry = cartesian)"
-                          : "x, y and z");
+      problem->start.cylindrical ? "rho and z (for x, y and z, set grid.geometry = cartesian)"
+                                 : "x, y and z");
 }
 
 /* Cartesian axes that grid.cells leaves out have one cell, and take the last extent given. */
-static ShStatus complete_lists(ShParams *params, ShError *error) {
-  ShInts *cells = &params->grid.cells;
-  ShReals *extent = &params->grid.extent;
-  const int axes = listed_axes(params);
-  if (is_cylinder(params)) SH_TRY(check_list(params, "grid.cells", cells->count, false, error));
+static ShStatus complete_lists(const ShFluid *fluid, ShProblem *problem, ShError *error) {
+  ShInts *cells = &problem->keys.grid.cells;
+  ShReals *extent = &problem->keys.grid.extent;
+  const int axes = sh_grid_items(&problem->keys);
+  if (problem->start.cylindrical)
+    SH_TRY(check_list(problem, "grid.cells", cells->count, false, error));
   if (extent->count != cells->count)
-    SH_TRY(check_list(params, "grid.extent", extent->count, true, error));
-  SH_TRY(check_list(params, "grid.ranks", params->grid.ranks.count, false, error));
+    SH_TRY(check_list(problem, "grid.extent", extent->count, true, error));
+  SH_TRY(check_list(problem, "grid.ranks", own_keys(problem)->ranks.count, false, error));
   for (int item = 0; item < axes; item++) {
-    const int axis = axis_of(params, item);
+    const int axis = sh_grid_axis_of(&problem->keys, item);
     if (item >= extent->count)
-      extent->item[item] = extent->count ? extent->item[item - 1] : default_extent(params, axis);
+      extent->item[item] =
+          extent->count ? extent->item[item - 1] : default_extent(fluid, problem, axis);
     if (item >= cells->count)
-      cells->item[item] = cells->count ? 1 : default_cells(params, axis, extent->item[item]);
+      cells->item[item] = cells->count ? 1 : default_cells(problem, axis, extent->item[item]);
   }
   cells->count = extent->count = axes;
   return SH_OK;
 }
 
 /* Both dipole starts are their own image in z = 0 with the spins exchanged, and stay so. */
-static bool is_mirrored(const ShParams *params) {
-  const long long cells = params->grid.cells.item[listed_axes(params) - 1];
-  return params->grid.mirror && params->grid.boundary != SH_BOUNDARY_PERIODIC && cells % 2 == 0 &&
-         cells >= MIRROR_MIN_CELLS &&
-         (params->init.kind == SH_START_DIPOLE || params->init.kind == SH_START_SHIFTED);
+static bool is_mirrored(const ShProblem *problem) {
+  const long long cells = problem->keys.grid.cells.item[sh_grid_items(&problem->keys) - 1];
+  return own_keys(problem)->mirror && problem->keys.grid.boundary != SH_BOUNDARY_PERIODIC &&
+         cells % 2 == 0 && cells >= MIRROR_MIN_CELLS &&
+         problem->start.kind->family == SH_STARTS_DIPOLE;
 }
 
-static ShDuctShape shape_of(const ShParams *params, int item) {
+static ShDuctShape shape_of(const ShProblem *problem, int item) {
   static const ShWall walls[] = {[SH_BOUNDARY_REFLECT] = SH_WALL_REFLECT,
                                  [SH_BOUNDARY_PERIODIC] = SH_WALL_PERIODIC,
                                  [SH_BOUNDARY_OUTFLOW] = SH_WALL_OUTFLOW};
-  const int axis = axis_of(params, item), cells = (int)params->grid.cells.item[item];
-  const double extent = params->grid.extent.item[item];
-  const ShWall wall = walls[params->grid.boundary];
+  const int axis = sh_grid_axis_of(&problem->keys, item),
+            cells = (int)problem->keys.grid.cells.item[item];
+  const double extent = problem->keys.grid.extent.item[item];
+  const ShWall wall = walls[problem->keys.grid.boundary];
   ShDuctShape shape = {cells, -extent, 2 * extent / cells, .walls = {wall, wall}};
-  if (cells > 1 && params->init.kind != SH_START_RELEASE)
-    shape.confinement = pow(sh_cloud_radius(params, axis), -2);
-  if (is_cylinder(params) && axis == SH_X) {
+  if (cells > 1 && problem->start.kind->family != SH_STARTS_RELEASE)
+    shape.confinement = pow(sh_cloud_radius(&problem->cloud, axis), -2);
+  if (problem->start.cylindrical && axis == SH_X) {
     shape.radial = true, shape.low = 0, shape.spacing /= 2;
     shape.walls[0] = SH_WALL_REFLECT;
     if (wall == SH_WALL_PERIODIC) shape.walls[1] = SH_WALL_REFLECT;
-  } else if (axis == SH_Z && is_mirrored(params)) {
+  } else if (axis == SH_Z && is_mirrored(problem)) {
     shape.low = 0, shape.cells /= 2;
     shape.walls[0] = SH_WALL_MIRROR;
   }
@@ -120,47 +124,47 @@ static ShDuctShape shape_of(const ShParams *params, int item) {
 }
 
 ShGridPlan sh_hydro_plan(const ShFluid *fluid, const ShGas *gas) {
-  const ShParams *params = gas->params;
-  const ShInts *ranks = &params->grid.ranks;
+  const ShProblem *problem = gas->problem;
+  const ShInts *ranks = &own_keys(problem)->ranks;
   ShGridPlan plan = {.shape[SH_Y] = {.cells = 1, .low = -0.5, .spacing = 1},
                      .ranks[SH_Y] = ranks->count > 0,
                      .halo = fluid->halo,
                      .work_arrays = fluid->work_arrays,
                      .field_count = gas->field_count};
-  for (int item = 0; item < listed_axes(params); item++) {
-    plan.shape[axis_of(params, item)] = shape_of(params, item);
-    plan.ranks[axis_of(params, item)] = ranks->count ? (int)ranks->item[item] : 0;
+  for (int item = 0; item < sh_grid_items(&problem->keys); item++) {
+    plan.shape[sh_grid_axis_of(&problem->keys, item)] = shape_of(problem, item);
+    plan.ranks[sh_grid_axis_of(&problem->keys, item)] = ranks->count ? (int)ranks->item[item] : 0;
   }
   for (int f = 0; f < gas->field_count; f++) plan.odd_axes[f] = gas->fields[f].odd_axes;
   return plan;
 }
 
 /* At a quarter of the speed of sound, a flow does not yet shorten the step. */
-static ShCorona corona_of(const ShParams *params) {
-  const double sound = sqrt(sh_gas_temperature(params));
-  if (!(params->corona.density > 0)) return (ShCorona){INFINITY, 0};
-  return (ShCorona){sound / 4, sound / params->corona.density, params->corona.density};
+static ShCorona corona_of(const ShProblem *problem) {
+  const double sound = sqrt(problem->cloud.temperature);
+  if (!(own_keys(problem)->density > 0)) return (ShCorona){INFINITY, 0};
+  return (ShCorona){sound / 4, sound / own_keys(problem)->density, own_keys(problem)->density};
 }
 
-ShGas sh_hydro_gas(const ShFluid *fluid, const ShParams *params) {
+ShGas sh_hydro_gas(const ShFluid *fluid, const ShProblem *problem) {
   static const char *const velocity[SH_AXES] = {"u_x", "u_y", "u_z"};
-  ShGas gas = {.params = params,
-               .transport = params->transport,
-               .temperature = sh_gas_temperature(params),
-               .viscosity_ratio = params->gas.viscosity_ratio,
-               .courant = params->time.courant,
-               .corona = corona_of(params),
+  ShGas gas = {.problem = problem,
+               .transport = problem->cloud.transport,
+               .temperature = problem->cloud.temperature,
+
+               .courant = own_keys(problem)->courant,
+               .corona = corona_of(problem),
                .field_count = 1,
                .velocity_field[SH_Y] = -1,
                .fields[SH_FIELD_Q] = {"q"}};
-  for (int item = 0; item < listed_axes(params); item++) {
-    const int axis = axis_of(params, item);
-    const char *name = is_cylinder(params) && axis == SH_X ? "u_rho" : velocity[axis];
+  for (int item = 0; item < sh_grid_items(&problem->keys); item++) {
+    const int axis = sh_grid_axis_of(&problem->keys, item);
+    const char *name = problem->start.cylindrical && axis == SH_X ? "u_rho" : velocity[axis];
     gas.velocity_field[axis] = gas.field_count;
     gas.fields[gas.field_count++] = (ShField){name, 1U << axis};
   }
   gas.first_own_field = gas.field_count;
-  if (fluid->own_fields) gas.field_count += fluid->own_fields(params, gas.fields + gas.field_count);
+  if (fluid->complete_gas) fluid->complete_gas(&gas);
   return gas;
 }
 
@@ -178,24 +182,36 @@ static ShStatus check_shape(const ShDuctShape *shape, ShError *error) {
   return SH_OK;
 }
 
-static ShStatus check_physics(const ShParams *params, const ShGridPlan *plan, ShError *error) {
-  const int kind = params->init.kind;
-  const bool directed =
-      kind == SH_START_SHOCK_TUBE || kind == SH_START_SOUND_WAVE || kind == SH_START_SHEAR_WAVE;
-  if (directed && !sh_grid_sweeps(plan, params->init.axis))
+static ShStatus check_start(const ShProblem *problem, const ShGridPlan *plan, ShError *error) {
+  const ShStart *start = &problem->start;
+  for (int axis = 0; axis < SH_AXES; axis++)
+    if (start->kind->cartesian_axes >> axis & 1U &&
+        (start->cylindrical || !sh_grid_sweeps(plan, axis)))
+      return sh_bad_input(error,
+                          "init.kind = %s has no axial symmetry: it needs grid.geometry = "
+                          "cartesian, with grid.cells along %c",
+                          start->kind->name, "xyz"[axis]);
+  if (start->kind->transverse && start->between_walls &&
+      sh_grid_sweeps(plan, sh_start_flow_axis(start)))
+    return sh_bad_input(error,
+                        "init.kind = %s flows along %c, into the walls: set grid.boundary "
+                        "= periodic, or give that axis one cell",
+                        start->kind->name, "xyz"[sh_start_flow_axis(start)]);
+  if (start->kind->family == SH_STARTS_WAVE && !sh_grid_sweeps(plan, start->axis))
     return sh_bad_input(error, "init.axis is an axis on which grid.cells has only one cell");
-  if (sh_start_has_dipole(params) && !sh_grid_sweeps(plan, SH_Z))
+  if (sh_start_has_dipole(start) && !sh_grid_sweeps(plan, SH_Z))
     return sh_bad_input(error, "grid.cells has one cell along z, where this init.kind puts its "
                                "dipole: a grid along z alone is \"1 1 200\"");
   return SH_OK;
 }
 
-ShStatus sh_hydro_resolve(const ShFluid *fluid, ShParams *params, int ranks, ShError *error) {
-  SH_TRY(complete_lists(params, error));
-  SH_TRY(sh_start_resolve(params, error));
-  if (isnan(params->corona.density))
-    params->corona.density = params->trap.kind == SH_TRAP_NONE ? 0 : default_corona;
-  const ShGas gas = sh_hydro_gas(fluid, params);
+ShStatus sh_hydro_resolve(const ShModelKind *kind, ShProblem *problem, int ranks, ShError *error) {
+  const ShFluid *fluid = kind->details;
+  SH_TRY(complete_lists(fluid, problem, error));
+  SH_TRY(sh_problem_resolve_start(problem, error));
+  if (isnan(own_keys(problem)->density))
+    own_keys(problem)->density = !sh_trap_confines(&problem->cloud.trap) ? 0 : default_corona;
+  const ShGas gas = sh_hydro_gas(fluid, problem);
   const ShGridPlan plan = sh_hydro_plan(fluid, &gas);
   bool swept = false;
   for (int axis = 0; axis < SH_AXES; axis++) {
@@ -205,12 +221,13 @@ ShStatus sh_hydro_resolve(const ShFluid *fluid, ShParams *params, int ranks, ShE
     swept = swept || sh_grid_sweeps(&plan, axis);
   }
   if (!swept) return sh_bad_input(error, "grid.cells needs more than one cell on some axis");
-  SH_TRY(check_physics(params, &plan, error));
+  SH_TRY(check_start(problem, &plan, error));
   return sh_grid_check(&plan, ranks, error);
 }
 
-ShCost sh_hydro_cost(const ShFluid *fluid, const ShParams *params, double end_time) {
-  const ShGas gas = sh_hydro_gas(fluid, params);
+ShCost sh_hydro_cost(const ShModelKind *kind, const ShProblem *problem, double end_time) {
+  const ShFluid *fluid = kind->details;
+  const ShGas gas = sh_hydro_gas(fluid, problem);
   const ShGridPlan plan = sh_hydro_plan(fluid, &gas);
   double cells = 1, sweeps = 0, acoustic = 0;
   for (int axis = 0; axis < SH_AXES; axis++) {
@@ -221,7 +238,7 @@ ShCost sh_hydro_cost(const ShFluid *fluid, const ShParams *params, double end_ti
     acoustic = fmax(acoustic, sh_duct_cell(shape, shape->cells - 1).acoustic);
   }
   const double steps = ceil(end_time * acoustic * sqrt(fluid->adiabatic_index * gas.temperature) /
-                            params->time.courant);
+                            own_keys(problem)->courant);
   /* Writing a snapshot takes a buffer of one vector field. */
   return (ShCost){sh_grid_bytes(&plan) + cells * SH_AXES * sizeof(double), steps,
                   steps * cells * sweeps * fluid->seconds_per_sweep};

@@ -27,7 +27,7 @@ typedef struct {
 static ShMedium medium_at(Assembly *work, ShPlace place) {
   double point[SH_AXES];
   sh_place_point(work->mesh, place, point);
-  const ShMedium medium = sh_cloud_at(&work->system->cloud, point);
+  const ShMedium medium = sh_medium_at(work->system->profile, point);
   if (!(medium.diffusion >= 0)) work->unphysical_at = medium.density;
   return medium;
 }
@@ -68,7 +68,7 @@ static void couple_slope(Assembly *work, int row, ShPlace place, int axis, int c
 /* Potential over w in a wave that leaves through an open end. */
 static double sound_speed(const Assembly *work, ShMedium medium) {
   double modulus = medium.density * medium.density / medium.capacity;
-  if (work->system->viscous) modulus += 4 * medium.pressure / 3 + medium.bulk;
+  if (work->system->setup.viscous) modulus += 4 * medium.pressure / 3 + medium.bulk;
   return sqrt(modulus / medium.density);
 }
 
@@ -87,7 +87,7 @@ static void set_eliminated(Assembly *work, int row, ShMedium medium, double stif
   const int at = slot(work, SH_ELIMINATED, row);
   work->stiffness[at] = stiffness;
   work->relaxation[at] = relaxation;
-  if (!work->system->diffusive && stiffness > 0)
+  if (!work->system->setup.diffusive && stiffness > 0)
     work->weight[SH_ELIMINATED][at] = medium.density / stiffness;
 }
 
@@ -111,7 +111,7 @@ static void add_velocity(Assembly *work, ShPlace face, int component) {
   double drag = medium.drag;
   if (sh_place_is_open(work->mesh, face, axis))
     drag += sound_speed(work, medium) / sh_place_length(work->mesh, face, axis);
-  if (work->system->viscous) {
+  if (work->system->setup.viscous) {
     set_solved(work, component, medium, mass, mass * drag);
     return;
   }
@@ -198,13 +198,13 @@ static void add_cell(Assembly *work) {
   add_totals(work, medium, volume);
   if (!sh_place_is_free(work->mesh, work->cell)) return;
   add_moments(work, medium.capacity * volume);
-  if (work->system->viscous) {
+  if (work->system->setup.viscous) {
     add_continuity(work, medium, volume);
     add_normal_stresses(work, medium, volume);
     return;
   }
   /* With a mass, a diffusive vacuum would have slow modes of its own. */
-  const bool massless = medium.vacuum && work->system->diffusive;
+  const bool massless = medium.vacuum && work->system->setup.diffusive;
   set_solved(work, 0, medium, massless ? 0 : medium.capacity * volume, 0);
 }
 
@@ -216,9 +216,9 @@ static void add_index(Assembly *work) {
   for (int component = 0; component < work->mesh->swept_count; component++) {
     const ShPlace face = sh_place_toggled(work->cell, work->mesh->swept[component]);
     if (sh_place_is_free(work->mesh, face))
-      (work->system->diffusive ? add_flux : add_velocity)(work, face, component);
+      (work->system->setup.diffusive ? add_flux : add_velocity)(work, face, component);
   }
-  if (work->system->viscous) add_shear_stresses(work);
+  if (work->system->setup.viscous) add_shear_stresses(work);
 }
 
 /* VecGetArray and VecRestoreArray have the same form. */
@@ -236,7 +236,7 @@ static PetscErrorCode access_arrays(Assembly *work, PetscErrorCode (*access)(Vec
 }
 
 static ShStatus fill(ShLinearSystem *system, ShError *error) {
-  const ShMedium centre = sh_cloud_at_depth(&system->cloud, 0);
+  const ShMedium centre = sh_medium_at_depth(system->profile, 0);
   Assembly work = {.system = system,
                    .mesh = &system->mesh,
                    .largest_conductivity = largest_contrast * centre.capacity * centre.diffusion};

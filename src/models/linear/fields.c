@@ -134,12 +134,12 @@ static ShArray describe_field(ShLinearModel *model, int id, const char *name) {
 }
 
 /* NULL for a field that this model does not have. */
-static const char *name_in(const ShParams *params, const Field *field, bool of_mode) {
+static const char *name_in(const ShLinearSetup *setup, const Field *field, bool of_mode) {
   if (field->quantity == POLARISATION || field->quantity == CURRENT)
     return of_mode ? field->name : NULL;
   if (field->quantity != TENSOR) return field->name;
-  if (params->model.kind != SH_MODEL_TEN_MOMENT) return NULL;
-  return params->grid.geometry == SH_CYLINDRICAL ? field->cylindrical_name : field->name;
+  if (!setup->viscous) return NULL;
+  return setup->problem->start.cylindrical ? field->cylindrical_name : field->name;
 }
 
 void sh_linear_describe_fields(ShLinearModel *model, bool of_mode) {
@@ -151,7 +151,7 @@ void sh_linear_describe_fields(ShLinearModel *model, bool of_mode) {
   }
   base->field_count = 0;
   for (int id = 0; id < SH_COUNT(fields); id++) {
-    const char *name = name_in(base->params, &fields[id], of_mode);
+    const char *name = name_in(&system->setup, &fields[id], of_mode);
     if (name) base->fields[base->field_count++] = describe_field(model, id, name);
   }
 }

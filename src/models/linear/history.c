@@ -20,9 +20,8 @@ static const char *const column_names[] = {"n_up",
 static const double speed_density = 1e-6;
 
 void sh_linear_name_columns(ShLinearModel *model) {
-  const bool has_energies = model->base.params->model.kind == SH_MODEL_TEN_MOMENT;
   model->base.column_names = column_names;
-  model->base.column_count = has_energies ? SH_COUNT(column_names) : WIDTH;
+  model->base.column_count = model->system.setup.viscous ? SH_COUNT(column_names) : WIDTH;
 }
 
 static double moment_now(const ShLinearModel *model, int moment) {
@@ -30,11 +29,13 @@ static double moment_now(const ShLinearModel *model, int moment) {
          sh_stepper_moment(&model->stepper, moment, model->base.time);
 }
 
-ShStatus sh_linear_dipole(ShModel *base, double *d_z, ShError *error) {
-  const ShLinearModel *model = (const ShLinearModel *)base;
-  (void)error;
-  *d_z = 2 * moment_now(model, SH_MOMENT_DIPOLE) / model->system.totals[SH_TOTAL_ATOMS];
-  return SH_OK;
+static double dipole_now(const ShLinearModel *model) {
+  return 2 * moment_now(model, SH_MOMENT_DIPOLE) / model->system.totals[SH_TOTAL_ATOMS];
+}
+
+bool sh_linear_glance(ShModel *base, const char *observable, double *value) {
+  *value = dipole_now((const ShLinearModel *)base);
+  return strcmp(observable, column_names[DIPOLE]) == 0;
 }
 
 /* This rank's largest |w|, and its integral of n w^2 / 2. */
@@ -63,7 +64,7 @@ static void add_energies(const ShLinearModel *model, double kinetic, double *col
   const double *totals = model->system.totals;
   const double atoms = totals[SH_TOTAL_ATOMS];
   for (int a = 0; a < SH_AXES; a++) columns[WIDTH + a] = sqrt(totals[SH_TOTAL_SQUARE + a] / atoms);
-  columns[POTENTIAL] = sh_trap_potential(model->base.params, &columns[WIDTH]);
+  columns[POTENTIAL] = sh_trap_potential(&model->base.problem->cloud.trap, &columns[WIDTH]);
   if (model->system.mesh.axis[SH_X].radial)
     columns[WIDTH + SH_X] = columns[WIDTH + SH_Y] = columns[WIDTH + SH_X] * M_SQRT1_2;
   MPI_Allreduce(MPI_IN_PLACE, &kinetic, 1, MPI_DOUBLE, MPI_SUM, model->base.comm);
@@ -83,5 +84,7 @@ ShStatus sh_linear_observe(ShModel *base, double *columns, ShError *error) {
   measure_flow(model, &columns[SPEED], &kinetic);
   MPI_Allreduce(MPI_IN_PLACE, &columns[SPEED], 1, MPI_DOUBLE, MPI_MAX, base->comm);
   if (base->column_count > WIDTH) add_energies(model, kinetic, columns);
-  return sh_linear_dipole(base, &columns[DIPOLE], error);
+  columns[DIPOLE] = dipole_now(model);
+  (void)error;
+  return SH_OK;
 }

@@ -1,22 +1,19 @@
 #include "models/linear/linear.h"
 
 #include "base/events.h"
-#include "physics/start.h"
 #include <stdlib.h>
 
 /* The run samples d_z after each step, so a step is a piece of a span, over which d_z changes by no
  * more than this share of its start, or which covers this share of fit.window. */
 static const double sampling = 1.0 / 512;
 
-static void destroy(ShModel *base) {
+void sh_linear_release(ShModel *base) {
   ShLinearModel *model = (ShLinearModel *)base;
-  if (!model) return;
   for (int part = 0; part < SH_PARTS; part++)
     for (int k = 0; k < SH_STEPPER_TERMS; k++) (void)VecDestroy(&model->ghosted[part][k]);
   free(model->cells);
   sh_stepper_release(&model->stepper);
   sh_system_release(&model->system);
-  free(model);
 }
 
 static ShStatus tabulate_cells(ShLinearModel *model, ShError *error) {
@@ -28,15 +25,16 @@ static ShStatus tabulate_cells(ShLinearModel *model, ShError *error) {
     if (!sh_place_is_cell(&system->mesh, place)) continue;
     double point[SH_AXES];
     sh_place_point(&system->mesh, place, point);
-    model->cells[owned] = (ShLinearCell){place, sh_cloud_at(&system->cloud, point),
+    model->cells[owned] = (ShLinearCell){place, sh_medium_at(system->profile, point),
                                          sh_place_volume(&system->mesh, place)};
   }
   return SH_OK;
 }
 
-static ShStatus build(ShLinearModel *model, ShError *error) {
-  ShModel *base = &model->base;
-  SH_TRY(sh_system_create(base->comm, base->params, &model->system, error));
+ShStatus sh_linear_assemble(ShModel *base, ShError *error) {
+  ShLinearModel *model = (ShLinearModel *)base;
+  SH_TRY(sh_system_create(base->comm, sh_linear_setup(base->kind, base->problem), &model->system,
+                          error));
   SH_PETSC(sh_stepper_create(&model->system, &model->stepper), error);
   base->cells = base->advanced_cells = 1;
   for (int a = 0; a < SH_AXES; a++) {
@@ -61,19 +59,6 @@ PetscErrorCode sh_linear_refresh(ShLinearModel *model) {
   return 0;
 }
 
-ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,
-                          ShError *error) {
-  ShLinearModel *made = calloc(1, sizeof *made);
-  ShStatus status = sh_agree(comm, made ? SH_OK : sh_fail(error, "out of memory"), error);
-  if (status == SH_OK) {
-    made->base = (ShModel){.kind = &sh_linear_model, .comm = comm, .params = params};
-    status = build(made, error);
-  }
-  if (status != SH_OK) destroy((ShModel *)made);
-  *model = status == SH_OK ? made : NULL;
-  return status;
-}
-
 /* The start's potential, less `level`. */
 static PetscErrorCode fill_potential(ShLinearModel *model) {
   const ShLinearSystem *system = &model->system;
@@ -86,7 +71,8 @@ static PetscErrorCode fill_potential(ShLinearModel *model) {
     if (!sh_place_is_free(&system->mesh, cell)) continue;
     double point[SH_AXES];
     sh_place_point(&system->mesh, cell, point);
-    values[(size_t)owned * stride] = sh_cloud_start(&system->cloud, point) - model->level;
+    values[(size_t)owned * stride] =
+        sh_medium_start(system->profile, &model->base.problem->start, point) - model->level;
   }
   return VecRestoreArray(potential, &values);
 }
@@ -115,18 +101,18 @@ static PetscErrorCode set_start(ShLinearModel *model) {
 /* Inside the first span, what is too fast for it has not settled yet. So that span is short: it
  * resolves the build-up of the current, or a thousandth of the time to diffuse across the cloud. */
 static double first_span(const ShLinearSystem *system) {
-  const ShMedium centre = sh_cloud_at_depth(&system->cloud, 0);
-  const double span = system->diffusive ? 1e-3 / centre.diffusion : 2 / centre.drag;
-  return fmin(fmax(span, 1e-9), system->diffusive ? 1e6 : 1);
+  const ShMedium centre = sh_medium_at_depth(system->profile, 0);
+  const double span = system->setup.diffusive ? 1e-3 / centre.diffusion : 2 / centre.drag;
+  return fmin(fmax(span, 1e-9), system->setup.diffusive ? 1e6 : 1);
 }
 
-static void note_if_large(const ShParams *params, const ShReporter *reporter) {
-  const double point[SH_AXES] = {0, 0, sh_cloud_radius(params, SH_Z)};
-  if (params->init.kind == SH_START_SHIFTED && fabs(sh_start_polarisation(params, point)) > 0.3)
+static void note_if_large(const ShProblem *problem, const ShReporter *reporter) {
+  const double point[SH_AXES] = {0, 0, sh_cloud_radius(&problem->cloud, SH_Z)};
+  if (problem->start.kind->rigid && fabs(sh_start_at(&problem->start, point).polarisation) > 0.3)
     sh_note(reporter,
             "init.z0 = %g is not small beside the cloud: this is the response to a small shift, "
             "scaled up, and its snapshots may have negative densities",
-            params->init.z0);
+            problem->keys.init.z0);
 }
 
 /* Runs one of the stepper's moves, which change its terms. */
@@ -143,22 +129,14 @@ static ShStatus move(ShLinearModel *model, ShStatus (*action)(ShStepper *, ShErr
   return SH_OK;
 }
 
-static ShStatus begin(ShLinearModel *model, ShError *error) {
+ShStatus sh_linear_create(ShModel *base, ShError *error) {
+  ShLinearModel *model = (ShLinearModel *)base;
+  SH_TRY(sh_linear_assemble(base, error));
+  note_if_large(base->problem, base->reporter);
+  sh_linear_review(&model->system, base->reporter);
   SH_PETSC(set_start(model), error);
   model->stepper.clock.span = first_span(&model->system);
   return move(model, sh_stepper_begin, error);
-}
-
-static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                       ShModel **base, ShError *error) {
-  ShLinearModel *model = NULL;
-  SH_TRY(sh_linear_create(comm, params, &model, error));
-  note_if_large(params, reporter);
-  sh_linear_review(&model->system, reporter);
-  const ShStatus status = begin(model, error);
-  if (status != SH_OK) destroy(&model->base);
-  *base = status == SH_OK ? &model->base : NULL;
-  return status;
 }
 
 static double span_end(const ShStepper *stepper) {
@@ -168,7 +146,7 @@ static double span_end(const ShStepper *stepper) {
 /* W y is about gamma dy/dt. */
 static double piece_length(const ShLinearModel *model) {
   const ShStepper *stepper = &model->stepper;
-  const ShReals *window = &model->base.params->fit.window;
+  const ShReals *window = &model->base.problem->keys.fit.window;
   const double *dipoles = stepper->moments[SH_MOMENT_DIPOLE];
   const double change = (fabs(dipoles[1]) + fabs(dipoles[2])) / fabs(stepper->first_dipole);
   const double length =
@@ -180,37 +158,25 @@ static double piece_length(const ShLinearModel *model) {
   return fmin(length, fmax(window->item[0] - model->base.time, spacing));
 }
 
-static ShStatus step(ShModel *base, double limit, ShError *error) {
+ShStatus sh_linear_step(ShModel *base, double limit, ShError *error) {
   ShLinearModel *model = (ShLinearModel *)base;
   if (base->time >= span_end(&model->stepper)) SH_TRY(move(model, sh_stepper_advance, error));
   const double next = fmax(base->time + piece_length(model), nextafter(base->time, INFINITY));
   base->time = fmin(fmin(next, span_end(&model->stepper)), limit);
   base->steps++;
-  sh_event_begin(SH_EVENT_REDUCE);
-  MPI_Allreduce(&base->local_flags, &base->agreed_flags, 1, MPI_UNSIGNED, MPI_BOR, base->comm);
-  sh_event_end(SH_EVENT_REDUCE);
+  sh_model_agree_flags(base);
   return SH_OK;
 }
 
-static ShStatus restored(ShModel *base, ShError *error) {
+ShStatus sh_linear_restored(ShModel *base, ShError *error) {
   return move((ShLinearModel *)base, sh_stepper_resume, error);
 }
 
 /* A step is far cheaper than a sweep, and the work is in these. */
-static ShStatus summarize(ShModel *base, json_t *summary, ShError *error) {
+ShStatus sh_linear_summarize(ShModel *base, json_t *summary, ShError *error) {
   const ShResolvent *resolvent = &((const ShLinearModel *)base)->stepper.resolvent;
   json_t *work = json_pack("{s:I, s:I}", "factorisations", (json_int_t)resolvent->factorisations,
                            "solves", (json_int_t)resolvent->solves);
   if (json_object_set_new(summary, "linear", work) != 0) return sh_fail(error, "out of memory");
   return SH_OK;
 }
-
-const ShModelKind sh_linear_model = {.resolve = sh_linear_resolve,
-                                     .cost = sh_linear_cost,
-                                     .create = create,
-                                     .destroy = destroy,
-                                     .step = step,
-                                     .restored = restored,
-                                     .summarize = summarize,
-                                     .observe = sh_linear_observe,
-                                     .dipole = sh_linear_dipole};

@@ -23,20 +23,32 @@ typedef struct {
   ShLinearCell *cells;                     /* at this rank's indices */
 } ShLinearModel;
 
-ShStatus sh_linear_resolve(ShParams *params, int ranks, ShError *error);
-ShCost sh_linear_cost(const ShParams *params, double end_time);
+/* The functions of a ShModelKind whose `details` are a ShClosure. */
+ShStatus sh_linear_resolve(const ShModelKind *kind, ShProblem *problem, int ranks, ShError *error);
+ShCost sh_linear_cost(const ShModelKind *kind, const ShProblem *problem, double end_time);
+bool sh_linear_coarsen(ShParams *keys, double factor);
+ShStatus sh_linear_create(ShModel *base, ShError *error);
+void sh_linear_release(ShModel *base);
+ShStatus sh_linear_step(ShModel *base, double limit, ShError *error);
+ShStatus sh_linear_restored(ShModel *base, ShError *error);
+ShStatus sh_linear_summarize(ShModel *base, json_t *summary, ShError *error);
+ShStatus sh_linear_observe(ShModel *base, double *columns, ShError *error);
+bool sh_linear_glance(ShModel *base, const char *observable, double *value);
+
+#define SH_LINEAR_ABILITIES                                                                        \
+  (SH_CAN_FERMI_GAS | SH_CAN_GAS_TABLES | SH_CAN_ANY_LAW | SH_CAN_BOX | SH_CAN_GRID)
+#define SH_LINEAR_MODEL                                                                            \
+  .starts = SH_STARTS_DIPOLE | SH_STARTS_AT_REST, .size = sizeof(ShLinearModel),                   \
+  .resolve = sh_linear_resolve, .cost = sh_linear_cost, .coarsen = sh_linear_coarsen,              \
+  .create = sh_linear_create, .release = sh_linear_release, .step = sh_linear_step,                \
+  .restored = sh_linear_restored, .summarize = sh_linear_summarize, .observe = sh_linear_observe,  \
+  .glance = sh_linear_glance
 
 /* Warns of a grid, chosen by the user, whose walls or cells change the result. */
 void sh_linear_review(const ShLinearSystem *system, const ShReporter *reporter);
 
-/* The limit of a result from two grids whose spacings differ by `ratio`: the order is 2. */
-static inline double sh_linear_extrapolate(double fine, double coarse, double ratio) {
-  return fine + (fine - coarse) / (ratio * ratio - 1);
-}
-
-/* The model with a state of zero, which cannot step yet. sh_linear_model destroys it. */
-ShStatus sh_linear_create(MPI_Comm comm, const ShParams *params, ShLinearModel **model,
-                          ShError *error);
+/* Like sh_linear_create, but the state is zero and the model cannot step. */
+ShStatus sh_linear_assemble(ShModel *base, ShError *error);
 
 /* Collective. Follows every change of the stepper's terms. */
 PetscErrorCode sh_linear_refresh(ShLinearModel *model);
@@ -45,8 +57,5 @@ PetscErrorCode sh_linear_refresh(ShLinearModel *model);
 void sh_linear_describe_fields(ShLinearModel *model, bool of_mode);
 void sh_linear_describe_state(ShLinearModel *model);
 void sh_linear_name_columns(ShLinearModel *model);
-
-ShStatus sh_linear_observe(ShModel *base, double *columns, ShError *error);
-ShStatus sh_linear_dipole(ShModel *base, double *d_z, ShError *error);
 
 #endif

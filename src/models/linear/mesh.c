@@ -1,69 +1,60 @@
 #include "models/linear/mesh.h"
 
-#include "physics/start.h"
 #include <stdlib.h>
 
-int sh_folded_key_index(const ShParams *params, int axis) {
-  if (params->grid.geometry == SH_CARTESIAN || axis == SH_X) return axis;
-  return axis == SH_Z ? 1 : -1;
-}
-
-double sh_folded_wall(const ShParams *params) {
-  if (isnan(params->model.cutoff)) return INFINITY;
-  return params->model.cutoff * sqrt(2 * sh_gas_temperature(params));
-}
-
 /* Where the axis ends: the wall replaces the transverse ends of a wider grid. */
-static double half_width(const ShParams *params, int axis) {
-  const double extent = params->grid.extent.item[sh_folded_key_index(params, axis)];
-  return axis == SH_Z ? extent : fmin(extent, sh_folded_wall(params));
+static double half_width(const ShLinearSetup *setup, int axis) {
+  const ShParams *keys = &setup->problem->keys;
+  const double extent = keys->grid.extent.item[axis == SH_Z ? sh_grid_items(keys) - 1 : axis];
+  return axis == SH_Z ? extent : fmin(extent, setup->wall);
 }
 
 /* What is periodic and even, or odd, about 0 is the same about the ends. */
-static ShEnd upper_end(const ShParams *params, int axis, bool odd) {
-  if (axis != SH_Z && half_width(params, axis) >= sh_folded_wall(params)) return SH_END_WALL;
-  if (params->grid.boundary == SH_BOUNDARY_OUTFLOW) return SH_END_OPEN;
-  return odd && params->grid.boundary == SH_BOUNDARY_PERIODIC ? SH_END_NODE : SH_END_WALL;
+static ShEnd upper_end(const ShLinearSetup *setup, int axis, bool odd) {
+  if (axis != SH_Z && half_width(setup, axis) >= setup->wall) return SH_END_WALL;
+  if (setup->problem->keys.grid.boundary == SH_BOUNDARY_OUTFLOW) return SH_END_OPEN;
+  return odd && setup->problem->keys.grid.boundary == SH_BOUNDARY_PERIODIC ? SH_END_NODE
+                                                                           : SH_END_WALL;
 }
 
-static ShFoldedAxis outline_axis(const ShParams *params, int a) {
-  const int key = sh_folded_key_index(params, a);
-  ShFoldedAxis axis = {.whole_cells = key < 0 ? 1 : (int)params->grid.cells.item[key],
-                       .radial = a == SH_X && params->grid.geometry == SH_CYLINDRICAL,
-                       .odd = a == SH_Z && params->init.kind != SH_START_BLOB};
+static ShFoldedAxis outline_axis(const ShLinearSetup *setup, int a) {
+  const int key = sh_grid_item_of(&setup->problem->keys, a);
+  ShFoldedAxis axis = {.whole_cells = key < 0 ? 1 : (int)setup->problem->keys.grid.cells.item[key],
+                       .radial = a == SH_X && setup->problem->start.cylindrical,
+                       .odd = a == SH_Z && !setup->problem->start.kind->magnetised};
   axis.swept = axis.whole_cells > 1;
   axis.straddles = !axis.radial && axis.whole_cells % 2 == 1;
   axis.cells = axis.radial ? axis.whole_cells : axis.whole_cells / 2 + axis.straddles;
   axis.indices = axis.cells + axis.swept;
   axis.lower = axis.odd && !axis.straddles ? SH_END_NODE : SH_END_WALL;
-  axis.upper = axis.swept ? upper_end(params, a, axis.odd) : SH_END_WALL;
+  axis.upper = axis.swept ? upper_end(setup, a, axis.odd) : SH_END_WALL;
   return axis;
 }
 
-ShFoldedMesh sh_folded_outline(const ShParams *params) {
+ShFoldedMesh sh_folded_outline(const ShLinearSetup *setup) {
   ShFoldedMesh mesh = {.wall = INFINITY};
   for (int a = 0; a < SH_AXES; a++) {
-    mesh.axis[a] = outline_axis(params, a);
+    mesh.axis[a] = outline_axis(setup, a);
     if (mesh.axis[a].swept) mesh.swept[mesh.swept_count++] = a;
   }
-  if (mesh.axis[SH_X].swept && mesh.axis[SH_Y].swept) mesh.wall = sh_folded_wall(params);
+  if (mesh.axis[SH_X].swept && mesh.axis[SH_Y].swept) mesh.wall = setup->wall;
   return mesh;
 }
 
-ShStatus sh_folded_create(const ShParams *params, ShFoldedMesh *mesh, ShError *error) {
-  *mesh = sh_folded_outline(params);
+ShStatus sh_folded_create(const ShLinearSetup *setup, ShFoldedMesh *mesh, ShError *error) {
+  *mesh = sh_folded_outline(setup);
   for (int a = 0; a < SH_AXES; a++) {
-    const int key = sh_folded_key_index(params, a);
+    const int key = sh_grid_item_of(&setup->problem->keys, a);
     if (key < 0) continue;
     ShFoldedAxis *axis = &mesh->axis[a];
     const double cells = axis->whole_cells;
-    const double stretch = params->linear.stretch.item[key];
+    const double stretch = setup->keys->stretch.item[key];
     axis->whole_faces = malloc(((size_t)axis->whole_cells + 1) * sizeof(double));
     if (!axis->whole_faces) return sh_fail(error, "out of memory");
     for (int i = 0; i <= axis->whole_cells; i++) {
       const double xi = axis->radial ? i / cells : (2.0 * i - cells) / cells;
       axis->whole_faces[i] =
-          half_width(params, a) * (stretch > 1e-8 ? sinh(stretch * xi) / sinh(stretch) : xi);
+          half_width(setup, a) * (stretch > 1e-8 ? sinh(stretch * xi) / sinh(stretch) : xi);
     }
   }
   return SH_OK;

@@ -4,7 +4,7 @@
 #ifndef SH_MODELS_LINEAR_MESH_H
 #define SH_MODELS_LINEAR_MESH_H
 
-#include "physics/trap.h"
+#include "models/linear/setup.h"
 
 typedef enum {
   SH_END_WALL, /* nothing flows through it: a wall, the cylinder's axis, or an even mirror */
@@ -33,15 +33,9 @@ typedef struct {
   unsigned faces;
 } ShPlace;
 
-/* The index in grid.cells, grid.extent and linear.stretch of an axis; -1 for a cylinder's SH_Y. */
-int sh_folded_key_index(const ShParams *params, int axis);
-
-/* The radius of the Bruun-Pethick wall; infinity without one. */
-double sh_folded_wall(const ShParams *params);
-
-/* Everything but the positions, which needs no memory. `params` has its grid resolved. */
-ShFoldedMesh sh_folded_outline(const ShParams *params);
-ShStatus sh_folded_create(const ShParams *params, ShFoldedMesh *mesh, ShError *error);
+/* Everything but the positions, which needs no memory. The problem has its grid resolved. */
+ShFoldedMesh sh_folded_outline(const ShLinearSetup *setup);
+ShStatus sh_folded_create(const ShLinearSetup *setup, ShFoldedMesh *mesh, ShError *error);
 void sh_folded_release(ShFoldedMesh *mesh);
 
 double sh_folded_face(const ShFoldedAxis *axis, int index);

@@ -63,7 +63,7 @@ void sh_resolvent_release(ShResolvent *resolvent) {
 
 static PetscErrorCode eliminate(ShResolvent *resolvent, double gamma) {
   const ShLinearSystem *system = resolvent->system;
-  if (system->diffusive) return VecCopy(system->stiffness, resolvent->conductance);
+  if (system->setup.diffusive) return VecCopy(system->stiffness, resolvent->conductance);
   PetscCall(VecSet(resolvent->kept, 1));
   PetscCall(VecAXPY(resolvent->kept, gamma, system->relaxation));
   PetscCall(VecReciprocal(resolvent->kept));
@@ -82,7 +82,7 @@ static PetscErrorCode equilibrate(ShResolvent *resolvent, double gamma) {
   PetscCall(VecSqrtAbs(scale));
   PetscCall(VecReciprocal(scale));
   PetscCall(MatDiagonalScale(resolvent->matrix, scale, scale));
-  PetscCall(VecSet(diagonal, system->viscous ? 1 + pivot_guard : 1));
+  PetscCall(VecSet(diagonal, system->setup.viscous ? 1 + pivot_guard : 1));
   return MatDiagonalSet(resolvent->matrix, diagonal, INSERT_VALUES);
 }
 

@@ -80,7 +80,7 @@ static PetscErrorCode take_moments(ShStepper *stepper) {
  * of phase long before its end. So once many spans have passed, the fields are followed ever more
  * loosely, though d_z is not. A smaller tolerance takes more spans to reach the same time. */
 static double slack(const ShStepper *stepper) {
-  const double tolerance = stepper->resolvent.system->params->linear.tolerance;
+  const double tolerance = stepper->resolvent.system->setup.keys->tolerance;
   const double age = stepper->clock.taken * pow(tolerance, 1.0 / 7) / ringing_spans;
   return age > 1 && stepper->first_dipole != 0 ? pow(age, 4) : 1;
 }
@@ -101,7 +101,7 @@ static PetscErrorCode estimate_misfit(ShStepper *stepper, double norm) {
                       fabs(stepper->first_dipole) * norm / stepper->first_norm;
   const double dipole_misfit = dipole_strictness * fabs(dipoles[last - 1] - dipoles[last]) / size;
   if (size > 0 && dipole_misfit > misfit) misfit = dipole_misfit;
-  stepper->misfit = misfit / stepper->resolvent.system->params->linear.tolerance;
+  stepper->misfit = misfit / stepper->resolvent.system->setup.keys->tolerance;
   return 0;
 }
 

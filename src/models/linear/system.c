@@ -19,9 +19,9 @@ bool sh_system_split(const ShFoldedMesh *mesh, int ranks, int split[SH_AXES]) {
   return isfinite(least);
 }
 
-int sh_system_components(const ShParams *params, const ShFoldedMesh *mesh, int part) {
+int sh_system_components(const ShLinearSetup *setup, const ShFoldedMesh *mesh, int part) {
   const int axes = mesh->swept_count;
-  if (params->model.kind != SH_MODEL_TEN_MOMENT) return part == SH_SOLVED ? 1 : axes;
+  if (!setup->viscous) return part == SH_SOLVED ? 1 : axes;
   return part == SH_SOLVED ? axes : 1 + SH_AXES + axes * (axes - 1) / 2;
 }
 
@@ -30,7 +30,7 @@ static PetscErrorCode create_layouts(ShLinearSystem *system) {
   int split[SH_AXES] = {1, 1, 1};
   (void)sh_system_split(&system->mesh, sh_comm_size(system->comm), split);
   for (int part = 0; part < SH_PARTS; part++) {
-    system->components[part] = sh_system_components(system->params, &system->mesh, part);
+    system->components[part] = sh_system_components(&system->setup, &system->mesh, part);
     PetscCall(DMDACreate3d(system->comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE,
                            DMDA_STENCIL_BOX, axis[SH_X].indices, axis[SH_Y].indices,
                            axis[SH_Z].indices, split[SH_X], split[SH_Y], split[SH_Z],
@@ -61,17 +61,14 @@ static PetscErrorCode create_coefficients(ShLinearSystem *system) {
   return sh_state_create(system, &system->weight);
 }
 
-ShStatus sh_system_create(MPI_Comm comm, const ShParams *params, ShLinearSystem *system,
+ShStatus sh_system_create(MPI_Comm comm, ShLinearSetup setup, ShLinearSystem *system,
                           ShError *error) {
   system->comm = comm;
-  system->params = params;
-  system->diffusive = params->model.kind == SH_MODEL_DIFFUSION;
-  system->viscous = params->model.kind == SH_MODEL_TEN_MOMENT;
-  system->potential = system->viscous ? SH_ELIMINATED : SH_SOLVED;
-  system->flow = system->viscous ? SH_SOLVED : SH_ELIMINATED;
-  ShStatus status = sh_cloud_create(params, &system->cloud, error);
-  if (status == SH_OK) status = sh_folded_create(params, &system->mesh, error);
-  SH_TRY(sh_agree(comm, status, error));
+  system->setup = setup;
+  system->profile = sh_profile_of(&setup.problem->cloud);
+  system->potential = system->setup.viscous ? SH_ELIMINATED : SH_SOLVED;
+  system->flow = system->setup.viscous ? SH_SOLVED : SH_ELIMINATED;
+  SH_TRY(sh_agree(comm, sh_folded_create(&setup, &system->mesh, error), error));
   SH_PETSC(create_layouts(system), error);
   SH_PETSC(create_gradient(system), error);
   SH_PETSC(create_coefficients(system), error);
@@ -88,7 +85,6 @@ void sh_system_release(ShLinearSystem *system) {
   for (int moment = 0; moment < SH_MOMENTS; moment++) (void)VecDestroy(&system->moment[moment]);
   for (int part = 0; part < SH_PARTS; part++) (void)DMDestroy(&system->dm[part]);
   sh_folded_release(&system->mesh);
-  sh_cloud_release(&system->cloud);
 }
 
 int sh_system_owned(const ShLinearSystem *system) {
@@ -119,7 +115,7 @@ void sh_state_destroy(ShLinearState *state) {
 }
 
 PetscErrorCode sh_state_complete(const ShLinearSystem *system, ShLinearState state) {
-  if (!system->diffusive) return 0;
+  if (!system->setup.diffusive) return 0;
   Vec flux = state.part[SH_ELIMINATED];
   PetscCall(MatMult(system->gradient, state.part[SH_SOLVED], flux));
   PetscCall(VecPointwiseMult(flux, flux, system->stiffness));

@@ -16,7 +16,7 @@
 #define SH_MODELS_LINEAR_SYSTEM_H
 
 #include "base/collective.h"
-#include "models/linear/cloud.h"
+#include "models/linear/medium.h"
 #include "models/linear/mesh.h"
 #include <petscdmda.h>
 
@@ -39,10 +39,9 @@ static inline int sh_shear_component(int first, int second) {
 
 typedef struct {
   MPI_Comm comm;
-  const ShParams *params;
-  ShCloud cloud;
+  ShLinearSetup setup;
+  ShProfile profile;
   ShFoldedMesh mesh;
-  bool diffusive, viscous; /* the model is `diffusion`, or `ten_moment` */
   int potential, flow; /* the parts that hold them: the potential is its part's first component */
   int components[SH_PARTS];
   DM dm[SH_PARTS];
@@ -61,10 +60,10 @@ enum { SH_MOMENT_TOTAL, SH_MOMENT_DIPOLE, SH_MOMENT_SPREAD, SH_MOMENTS };
 
 /* Ranks on each axis, with the least surface. False if the mesh cannot be split so. */
 bool sh_system_split(const ShFoldedMesh *mesh, int ranks, int split[SH_AXES]);
-int sh_system_components(const ShParams *params, const ShFoldedMesh *mesh, int part);
+int sh_system_components(const ShLinearSetup *setup, const ShFoldedMesh *mesh, int part);
 
 /* Collective. `system` starts zeroed, and is released whether or not this succeeds. */
-ShStatus sh_system_create(MPI_Comm comm, const ShParams *params, ShLinearSystem *system,
+ShStatus sh_system_create(MPI_Comm comm, ShLinearSetup setup, ShLinearSystem *system,
                           ShError *error);
 void sh_system_release(ShLinearSystem *system);
 

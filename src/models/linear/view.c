@@ -57,7 +57,7 @@ static double cell_flow(const ShLinearView *view, const ShLinearCell *cell, int 
   for (int side = 0; side < 2 && mesh->axis[axis].swept && cell->volume > 0; side++) {
     const ShPlace face = sh_place_moved(sh_place_toggled(cell->place, axis), axis, side);
     double flow = unknown(view, system->flow, face, component_of(mesh, axis));
-    if (system->diffusive && flow != 0) flow /= sh_place_area(mesh, face, axis);
+    if (system->setup.diffusive && flow != 0) flow /= sh_place_area(mesh, face, axis);
     mean += face_weight(&mesh->axis[axis], cell->place.index[axis], side) * flow;
   }
   return mean;
@@ -66,12 +66,14 @@ static double cell_flow(const ShLinearView *view, const ShLinearCell *cell, int 
 double sh_view_velocity(const ShLinearView *view, int owned, int axis) {
   const ShLinearCell *cell = &view->model->cells[owned];
   if (cell->medium.density < least_density) return 0;
-  return cell_flow(view, cell, axis) / (view->model->system.diffusive ? cell->medium.density : 1);
+  return cell_flow(view, cell, axis) /
+         (view->model->system.setup.diffusive ? cell->medium.density : 1);
 }
 
 double sh_view_current(const ShLinearView *view, int owned, int axis) {
   const ShLinearCell *cell = &view->model->cells[owned];
-  return cell_flow(view, cell, axis) * (view->model->system.diffusive ? 1 : cell->medium.density);
+  return cell_flow(view, cell, axis) *
+         (view->model->system.setup.diffusive ? 1 : cell->medium.density);
 }
 
 /* The unknown is theta times the atoms around its place. */
@@ -82,7 +84,7 @@ static double stress_at(const ShLinearView *view, ShPlace place, int component) 
   double point[SH_AXES];
   sh_place_point(&system->mesh, place, point);
   return held /
-         (sh_cloud_at(&system->cloud, point).density * sh_place_volume(&system->mesh, place));
+         (sh_medium_at(system->profile, point).density * sh_place_volume(&system->mesh, place));
 }
 
 static double shear_stress(const ShLinearView *view, ShPlace cell, int a, int b) {

@@ -1,6 +1,8 @@
+/* model.kind = spin: two isothermal fluids with a mutual drag, in full or in linear response. */
 #include "models/spin/spin.h"
 
 #include "models/hydro/hydro.h"
+#include "models/linear/linear.h"
 
 static const ShFluid fluid = {
     .halo = 6,
@@ -10,19 +12,30 @@ static const ShFluid fluid = {
     .seconds_per_sweep = 1.2e-8,
 };
 
-static ShStatus resolve(ShParams *params, int ranks, ShError *error) {
-  return sh_hydro_resolve(&fluid, params, ranks, error);
+static void remark(const ShProblem *problem, const ShReporter *reporter) {
+  if (sh_start_has_dipole(&problem->start) && sh_trap_confines(&problem->cloud.trap) &&
+      sh_cloud_kinetic_share(&problem->cloud) > 0)
+    sh_note(reporter,
+            "with D growing as 1/n, the spin model decays faster than the Boltzmann equation; to "
+            "compare with an experiment, see \"Which model?\" in docs/models.md");
 }
 
-static ShCost cost(const ShParams *params, double end_time) {
-  return sh_hydro_cost(&fluid, params, end_time);
-}
+static const ShModelKind linear = {.name = "spin",
+                                   .about = "its linear response",
+                                   .can = SH_LINEAR_ABILITIES | SH_CAN_SLOSH,
+                                   .keys = {&sh_linear_keys},
+                                   .details =
+                                       &(const ShClosure){.diffusive = false, .viscous = false},
+                                   .remark = remark,
+                                   SH_LINEAR_MODEL};
 
-static ShStatus create(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
-                       ShModel **model, ShError *error) {
-  (void)reporter;
-  return sh_hydro_create(&sh_spin_model, &fluid, comm, params, model, error);
-}
-
-const ShModelKind sh_spin_model = {
-    .resolve = resolve, .cost = cost, .create = create, SH_HYDRO_METHODS};
+const ShModelKind sh_spin_model = {.name = "spin",
+                                   .about = "two isothermal fluids with a mutual drag",
+                                   .starts = SH_HYDRO_STARTS,
+                                   .linear = &linear,
+                                   .keys = {&sh_hydro_keys},
+                                   .details = &fluid,
+                                   .resolve = sh_hydro_resolve,
+                                   .cost = sh_hydro_cost,
+                                   .remark = remark,
+                                   SH_HYDRO_MODEL};

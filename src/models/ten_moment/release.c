@@ -1,6 +1,6 @@
 #include "models/ten_moment/release.h"
 
-#include "physics/trap.h"
+#include "models/hydro/fluid.h"
 
 /* A released cloud thins by orders of magnitude, and must still fly freely. */
 static const double release_corona = 1e-12, release_radii = 3.5, release_end = 2;
@@ -9,49 +9,51 @@ static const double coarsest_release = 5, finest_release = 10; /* cells in a clo
 static const double nearest_wall = 2;
 
 /* No more than this multiple of an axis's own thermal energy can end up in its flow. */
-static double most_release_energy(const ShParams *params, int axis) {
-  if (axis == SH_Z) return params->trap.lambda > 1 ? 3 : 1;
-  return params->trap.lambda < 1 ? 1.5 : 1;
+static double most_release_energy(const ShProblem *problem, int axis) {
+  if (axis == SH_Z) return problem->keys.trap.lambda > 1 ? 3 : 1;
+  return problem->keys.trap.lambda < 1 ? 1.5 : 1;
 }
 
 /* Widths come out within 0.6% on the coarsest grid, so a wide one need not be fine as well. */
-static long long release_cells(const ShParams *params, int axis, double extent) {
-  const double radii = extent / sh_cloud_radius(params, axis);
-  const bool cylinder = params->grid.geometry == SH_CYLINDRICAL;
+static long long release_cells(const ShProblem *problem, int axis, double extent) {
+  const double radii = extent / sh_cloud_radius(&problem->cloud, axis);
+  const bool cylinder = problem->start.cylindrical;
   const double cheap = cylinder ? 250 : 40;
   const double half = fmin(fmax(cheap, coarsest_release * radii), finest_release * radii);
   return (cylinder && axis == SH_X ? 1 : 2) * (long long)fmin(ceil(half), 1e9);
 }
 
 /* The default grid holds the cloud until the end. */
-void sh_release_resolve(ShParams *params) {
-  if (isnan(params->corona.density)) params->corona.density = release_corona;
-  if (isnan(params->time.end)) params->time.end = release_end;
-  ShReals *extent = &params->grid.extent;
-  ShInts *cells = &params->grid.cells;
-  if (extent->count > 0 || params->trap.kind == SH_TRAP_NONE) return;
+void sh_release_resolve(ShProblem *problem) {
+  ShHydroKeys *shared = sh_params_group(&problem->keys, &sh_hydro_keys);
+  if (isnan(shared->density)) shared->density = release_corona;
+  if (isnan(problem->keys.time.end)) problem->keys.time.end = release_end;
+  ShReals *extent = &problem->keys.grid.extent;
+  ShInts *cells = &problem->keys.grid.cells;
+  if (extent->count > 0 || !sh_trap_confines(&problem->cloud.trap)) return;
   const bool chooses_cells = cells->count == 0;
   for (int axis = 0; axis < SH_AXES; axis++) {
-    if (axis == SH_Y && params->grid.geometry == SH_CYLINDRICAL) continue;
-    const double phase = sh_trap_frequency(params, axis) * params->time.end;
-    const double width = release_radii * sh_cloud_radius(params, axis) *
-                         sqrt(1 + most_release_energy(params, axis) * phase * phase);
+    if (axis == SH_Y && problem->start.cylindrical) continue;
+    const double phase = problem->cloud.trap.frequency[axis] * problem->keys.time.end;
+    const double width = release_radii * sh_cloud_radius(&problem->cloud, axis) *
+                         sqrt(1 + most_release_energy(problem, axis) * phase * phase);
     extent->item[extent->count++] = width;
-    if (chooses_cells) cells->item[cells->count++] = release_cells(params, axis, width);
+    if (chooses_cells) cells->item[cells->count++] = release_cells(problem, axis, width);
   }
 }
 
-void sh_release_warn(const ShParams *params, const ShReporter *reporter) {
-  const ShReals *extent = &params->grid.extent;
+void sh_release_warn(const ShProblem *problem, const ShReporter *reporter) {
+  const ShReals *extent = &problem->keys.grid.extent;
   for (int item = 0; item < extent->count; item++) {
-    const int axis = params->grid.geometry == SH_CYLINDRICAL && item == 1 ? SH_Z : item;
-    const double free_flight = hypot(1, sh_trap_frequency(params, axis) * params->time.end);
-    const double reach = nearest_wall * sh_cloud_radius(params, axis) * free_flight;
-    if (params->grid.cells.item[item] == 1 || reach <= extent->item[item]) continue;
+    const int axis = sh_grid_axis_of(&problem->keys, item);
+    const double free_flight =
+        hypot(1, problem->cloud.trap.frequency[axis] * problem->keys.time.end);
+    const double reach = nearest_wall * sh_cloud_radius(&problem->cloud, axis) * free_flight;
+    if (problem->keys.grid.cells.item[item] == 1 || reach <= extent->item[item]) continue;
     sh_warn(reporter,
             "by time.end = %g the released cloud reaches about %.3g, past grid.extent = %.3g: its "
             "widths will be too small",
-            params->time.end, reach, extent->item[item]);
+            problem->keys.time.end, reach, extent->item[item]);
     return;
   }
 }

@@ -99,7 +99,7 @@ SH_INLINE void finish_step(const ShLine line, ShFrame frame) {
 /* Collisions only average definite tensors, unless shear relaxes faster than the spins mix. */
 static void relax(const ShLine *line, const ShWork *work, ShStage stage, int reach) {
   SH_SIMD(sh_collisions_relax)(line, stage, -reach, line->bundle->cells + reach, work->in_cells);
-  if (line->gas->params->gas.viscosity_ratio < 1) SH_SIMD(sh_ten_moment_guard)(line, reach);
+  if (line->gas->viscosity_ratio < 1) SH_SIMD(sh_ten_moment_guard)(line, reach);
 }
 
 void SH_SIMD(sh_ten_moment_sweep)(ShBundle *bundle) {

@@ -1,0 +1,44 @@
+#include "model/duration.h"
+
+#include "numerics/schedule.h"
+
+static const double periods = 3;
+/* In l_z^2 / D(0). Constant D is the slowest law in use, and needs 0.95. */
+static const double decay_cap = 10;
+
+static ShDuration fixed(double end) {
+  end = sh_round_digits(fmin(end, 1e12), 3);
+  return (ShDuration){.end = end, .expected = end};
+}
+
+/* d'' + d'/tau + lambda^2 d = 0 oscillates when 2 lambda tau > 1, and stands still at tau = 0. */
+static ShDuration dipole_duration(const ShProblem *problem, bool inertia) {
+  const ShCloud *cloud = &problem->cloud;
+  const ShReals *extent = &problem->keys.grid.extent;
+  const bool trapped = sh_trap_confines(&cloud->trap);
+  const double temperature = cloud->temperature, diffusion = sh_cloud_diffusion(cloud, 1);
+  const double box = extent->count ? extent->item[extent->count - 1] : 1;
+  const double length = trapped ? sh_cloud_radius(cloud, SH_Z) : box;
+  const double frequency = sqrt(2 * temperature) / length, slosh = periods * 2 * M_PI / frequency;
+  const bool oscillates = inertia && 2 * frequency * diffusion / temperature > 1;
+  if (oscillates || diffusion == 0 || isinf(diffusion)) return fixed(slosh);
+  /* The reduced rate runs from 2 for constant D to about 12 for kinetic theory. */
+  const double unit = length * length / diffusion;
+  const double reduced_rate = 2 + (trapped ? 10 * sh_cloud_kinetic_share(cloud) : 0);
+  ShDuration duration = fixed(decay_cap * unit);
+  duration.until_decayed = true;
+  duration.expected = fmin(-log(SH_DECAYED) * unit / reduced_rate, duration.end);
+  return duration;
+}
+
+ShDuration sh_duration_automatic(const ShModelKind *kind, const ShProblem *problem) {
+  const ShStart *start = &problem->start;
+  if (sh_start_has_dipole(start)) return dipole_duration(problem, kind->can & SH_CAN_SLOSH);
+  const double sound = sqrt(start->temperature), crossing = start->half_width / sound;
+  if (start->kind->magnetised) /* until <r^2> has doubled */
+    return fixed(fmin(fmax(0.25 / sh_cloud_diffusion(&problem->cloud, 1), 1 / sound), 100));
+  if (start->kind->family == SH_STARTS_WAVE)
+    return fixed(start->kind->crossings * crossing /
+                 (start->kind->periodic ? start->wavelengths : 1));
+  return fixed(sh_trap_confines(&problem->cloud.trap) ? periods * 2 * M_PI : 2 * crossing);
+}
