@@ -21,7 +21,7 @@ typedef struct {
 } ShProgress;
 
 /* Where messages go. The reporter, or any of its callbacks, may be NULL. Collective functions call
- * it on every rank, so a program usually installs one on rank 0 only. */
+ * it on every rank, in the C locale, so a program usually installs one on rank 0 only. */
 typedef struct {
   void (*warning)(void *context, const char *message);
   void (*note)(void *context, const char *message);

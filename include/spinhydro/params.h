@@ -24,4 +24,11 @@ typedef double (*ShDiffusionLaw)(double density, double temperature, void *conte
 /* Replaces gas.beta and gas.beta_t by `law`. `context` must outlive the run. */
 void sh_params_set_diffusion_law(ShParams *params, ShDiffusionLaw law, void *context);
 
+/* The shear viscosity over the total density, eta(n, T) / n, in the units of D, and under the same
+ * rules. For the models that take a law for it: see `spinhydro models`. */
+typedef ShDiffusionLaw ShViscosityLaw;
+
+/* Replaces lab.alpha and lab.alpha_t by `law`. `context` must outlive the run. */
+void sh_params_set_viscosity_law(ShParams *params, ShViscosityLaw law, void *context);
+
 #endif

@@ -19,6 +19,9 @@ static const struct {
     {"rate_per_s", "decay rate", " /s"},
     {"decay_ms", "decay time, 1/rate", " ms"},
     {"one_over_e_time_ms", "time to fall to 1/e", " ms"},
+    {"viscosity", "eta/n at the centre", " hbar"},
+    {"frequency_hz", "frequency of the mode", " Hz"},
+    {"damping_per_s", "damping of the mode", " /s"},
     {"spin_drag_over_ef", "Gamma_sd/E_F(0)", ""},
 };
 

@@ -1,4 +1,5 @@
 /* spinhydro run */
+#include "base/json.h"
 #include "cli/cli.h"
 #include "cli/signals.h"
 #include "cli/walltime.h"
@@ -35,6 +36,11 @@ static void print_summary(const ShInvocation *invocation, const ShRunResult *res
   sh_cli_print(invocation, "%-15s t = %.6g, after %lld steps\n",
                result->finished ? "finished" : "stopped", result->time, result->steps);
   print_decay(invocation, &result->decay);
+  const json_t *mode = json_object_get(summary, "mode");
+  if (isfinite(sh_json_get(mode, "omega")))
+    sh_cli_print(invocation, "mode            omega = %.5g, damping = %.4g, of %s\n",
+                 sh_json_get(mode, "omega"), sh_json_get(mode, "damping"),
+                 json_string_value(json_object_get(mode, "observable")));
   const json_t *diffusion = json_object_get(summary, "diffusion");
   if (json_is_number(diffusion))
     sh_cli_print(invocation, "diffusion       %.5g +- %.2g\n", json_number_value(diffusion),

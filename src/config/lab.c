@@ -8,11 +8,13 @@
 /* In u, in the order of the words of lab.species. */
 static const double atomic_masses[] = {6.0151228874, 39.963998166};
 
-/* The species alone says nothing: every input.ini names one. */
+/* The species and an infinite scattering length say nothing: every input.ini has them. */
 static bool is_in_use(const ShParams *params) {
   SH_EACH_KEY (key, params->table)
     if (sh_key_given(key, params) && strcmp(key->section, "lab") == 0 &&
-        strcmp(key->name, "species") != 0)
+        strcmp(key->name, "species") != 0 &&
+        (strcmp(key->name, "scattering_length_bohr") != 0 ||
+         isfinite(params->lab.scattering_length_bohr)))
       return true;
   return false;
 }
@@ -31,6 +33,7 @@ static const char *temperature_key(const ShParams *params) {
 /* The key that decides `key` in a run in lab units, or NULL. */
 static const char *lab_source_of(const ShParams *params, const char *key) {
   const char *table = *params->gas.diffusion_table ? "gas.diffusion_table" : NULL;
+  const char *viscosities = *params->gas.viscosity_table ? "gas.viscosity_table" : NULL;
   const char *const sources[][2] = {
       {"trap.lambda", "lab.axial_hz"},
       {"trap.lambda_y", isnan(params->lab.y_hz) ? "lab.radial_hz" : "lab.y_hz"},
@@ -40,6 +43,10 @@ static const char *lab_source_of(const ShParams *params, const char *key) {
       {"gas.beta_t", table ? table : "lab.beta_t"},
       {"lab.beta", table},
       {"lab.beta_t", table},
+      {"lab.alpha", viscosities},
+      {"lab.alpha_t", viscosities},
+      {"gas.inverse_kfa",
+       isinf(params->lab.scattering_length_bohr) ? NULL : "lab.scattering_length_bohr"},
       {"init.z0", isnan(params->lab.z0_um) ? NULL : "lab.z0_um"},
       {"time.end", isnan(params->lab.end_ms) ? NULL : "lab.end_ms"},
       {"fit.window", params->lab.window_ms.count ? "lab.window_ms" : NULL},
@@ -94,15 +101,14 @@ static void convert_temperature(ShParams *params, const ShEos *eos, ShLabScales 
   scales->kelvin = trap * scales->fermi_kelvin;
 }
 
-static void convert_diffusion(ShParams *params, const ShLabScales *scales) {
-  const bool beta_given = sh_params_given(params, "lab.beta");
-  if (!beta_given) params->lab.beta = 0;
-  if (!sh_params_given(params, "lab.beta_t"))
-    params->lab.beta_t = beta_given || *params->gas.diffusion_table ? 0 : SH_KINETIC_BETA_T;
+ShTransport sh_lab_two_terms(const ShParams *params, const ShLabScales *scales, double constant,
+                             double kinetic) {
   const double unit = scales->hbar_over_m;
-  params->gas.beta = unit * params->lab.beta;
-  params->gas.beta_t = unit * params->lab.beta_t * sh_units_kinetic_factor(params->gas.t_over_tf) /
-                       pow(params->gas.e0_over_ef / 2, 1.5);
+  if (isnan(kinetic))
+    kinetic = isnan(constant) && !*params->gas.diffusion_table ? SH_KINETIC_BETA_T : 0;
+  return (ShTransport){isnan(constant) ? 0 : unit * constant,
+                       unit * kinetic * sh_units_kinetic_factor(params->gas.t_over_tf) /
+                           pow(params->gas.e0_over_ef / 2, 1.5)};
 }
 
 static void convert_times_and_lengths(ShParams *params, const ShLabScales *scales) {
@@ -119,7 +125,7 @@ static ShStatus check_derived(const ShParams *params, ShError *error) {
   ShComplaints complaints = {0};
   SH_EACH_KEY (key, params->table) {
     const char *source = lab_source_of(params, key->path);
-    if (!source || key->type != SH_TYPE_REAL) continue;
+    if (!source || key->type != SH_TYPE_REAL || !strcmp(key->section, "lab")) continue;
     double value = 0;
     memcpy(&value, (const char *)params + key->offset, sizeof value);
     if (!(value >= key->limits.low && value <= key->limits.high))
@@ -149,7 +155,12 @@ ShStatus sh_lab_resolve(ShParams *params, const ShEos *eos, ShLabScales *scales,
   params->trap.lambda_y = experiment.hz[SH_Y] / experiment.hz[SH_X];
   convert_temperature(params, eos, scales);
   scales->central_density = sh_units_density(&experiment, scales->kelvin / params->gas.t_over_tf);
-  convert_diffusion(params, scales);
+  if (isfinite(params->lab.scattering_length_bohr))
+    params->gas.inverse_kfa =
+        1 / sh_units_kfa(params->lab.scattering_length_bohr, scales->central_density);
+  const ShTransport law = sh_lab_two_terms(params, scales, params->lab.beta, params->lab.beta_t);
+  params->gas.beta = law.beta;
+  params->gas.beta_t = law.beta_t;
   convert_times_and_lengths(params, scales);
   return check_derived(params, error);
 }

@@ -4,6 +4,7 @@
 
 #include "config/params.h"
 #include "physics/eos.h"
+#include "physics/transport.h"
 
 typedef struct {
   bool active;            /* the lab keys describe the run; otherwise the rest is 0 */
@@ -16,6 +17,11 @@ typedef struct {
 
 /* Whether the key is one of those that each give the temperature. */
 bool sh_key_is_temperature(const ShKey *key);
+
+/* (hbar / m) (constant + kinetic (m T)^(3/2) / n) in code units, once the temperature is resolved.
+ * A coefficient that is NaN has the default of lab.beta or lab.beta_t. */
+ShTransport sh_lab_two_terms(const ShParams *params, const ShLabScales *scales, double constant,
+                             double kinetic);
 
 /* Fills the scales, and the keys in code units, if the lab keys are in use. */
 ShStatus sh_lab_resolve(ShParams *params, const ShEos *eos, ShLabScales *scales, ShError *error);

@@ -45,6 +45,17 @@ static void add_decay(const ShProblem *problem, const json_t *decay, json_t *lab
   sh_json_put(lab, "spin_drag_over_ef", omega_z * omega_z / (rate * fermi_rate));
 }
 
+static void add_mode(const ShProblem *problem, const json_t *mode, json_t *lab) {
+  const ShCloud *cloud = &problem->cloud;
+  const bool known = !cloud->viscosity_follows || cloud->viscosity.law;
+  sh_json_put(lab, "frequency_hz", sh_json_get(mode, "omega") / (2 * M_PI * problem->lab.seconds));
+  sh_json_put(lab, "damping_per_s", sh_json_get(mode, "damping") / problem->lab.seconds);
+  sh_json_put(lab, "viscosity",
+              known ? sh_transport_diffusion(&cloud->viscosity, 1, cloud->temperature) /
+                          problem->lab.hbar_over_m
+                    : NAN);
+}
+
 void sh_lab_summarize(const ShProblem *problem, json_t *summary) {
   if (!problem->lab.active) return;
   json_t *lab = json_object();
@@ -52,5 +63,6 @@ void sh_lab_summarize(const ShProblem *problem, json_t *summary) {
   const json_t *time = json_object_get(summary, "time"), *decay = json_object_get(summary, "decay");
   if (time) sh_json_put(lab, "time_ms", 1e3 * problem->lab.seconds * sh_json_value(time));
   if (decay) add_decay(problem, decay, lab);
+  if (json_object_get(summary, "mode")) add_mode(problem, json_object_get(summary, "mode"), lab);
   (void)json_object_set_new(summary, "lab", lab);
 }

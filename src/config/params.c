@@ -28,6 +28,11 @@ void sh_params_set_diffusion_law(ShParams *params, ShDiffusionLaw law, void *con
   params->gas.diffusion_function = law != NULL;
 }
 
+void sh_params_set_viscosity_law(ShParams *params, ShViscosityLaw law, void *context) {
+  params->host_viscosity = (ShHostLaw){law, context};
+  params->gas.viscosity_function = law != NULL;
+}
+
 bool sh_params_given(const ShParams *params, const char *key) {
   const ShKey *row = sh_key_find(params->table, key);
   return row && sh_key_given(row, params);

@@ -63,7 +63,7 @@ struct ShParams {
   double model_values[SH_MODEL_VALUES_MAX / sizeof(double)]; /* see sh_params_group */
   bool given[SH_KEYS_MAX]; /* by row of the table: the user set it */
   const ShKeyTable *table;
-  ShHostLaw host_diffusion;
+  ShHostLaw host_diffusion, host_viscosity;
 };
 
 #undef SH_KEY

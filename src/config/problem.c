@@ -3,11 +3,11 @@
 #include "config/problem.h"
 
 #include "config/keys.h"
-#include <gsl/gsl_statistics_double.h>
+#include "config/laws.h"
 #include <stdlib.h>
 
-/* The corona carries spin current down to about this share of the central density. */
-static const double corona_density = 1e-4;
+/* The trap's phase, in radians, over which a mode is fitted. Its damping depends on this by 10%. */
+static const double mode_phase = 15;
 
 static void resolve_code_units(ShParams *keys, const ShEos *eos) {
   if (!sh_params_given(keys, "gas.t_over_tf"))
@@ -17,49 +17,8 @@ static void resolve_code_units(ShParams *keys, const ShEos *eos) {
   if (sh_params_given(keys, "gas.beta")) keys->gas.beta_t = 0;
 }
 
-static void warn_of_ends(const char *path, ShSamples points, ShCentre centre,
-                         const ShLawTable *table, const ShReporter *reporter) {
-  double first = 0, last = 0;
-  gsl_stats_minmax(&first, &last, points.x, 1, points.count);
-  if (centre.t_over_tf < first * (1 - 1e-9))
-    sh_warn(reporter,
-            "%s starts at T/T_F = %.4g, but the centre is at %.4g: D is extrapolated as a constant",
-            path, first, centre.t_over_tf);
-  const double density = pow(centre.t_over_tf / last, 1.5);
-  if (density > corona_density)
-    sh_warn(reporter,
-            "%s ends at T/T_F = %.4g: wherever the density is below %.2g of the centre's, D m/hbar "
-            "is extrapolated as %.4g + %.4g (T/T_F)^(3/2)",
-            path, last, fmin(density, 1), table->constant / centre.hbar_over_m,
-            table->slope / (centre.hbar_over_m * pow(first, 1.5)));
-}
-
-static ShStatus resolve_transport(ShProblem *problem, ShSamples points, const ShReporter *reporter,
-                                  ShError *error) {
-  const ShParams *keys = &problem->keys;
-  ShCloud *cloud = &problem->cloud;
-  cloud->transport = (ShTransport){keys->gas.beta, keys->gas.beta_t};
-  if (keys->gas.diffusion_function) {
-    cloud->transport.law = keys->host_diffusion.law;
-    cloud->transport.context = keys->host_diffusion.context;
-    if (cloud->transport.law) return SH_OK;
-    return sh_bad_input(error, "gas.diffusion_function = true: this input is from a program that "
-                               "supplied its own law for D, and only that program can repeat it");
-  }
-  if (points.count == 0) return SH_OK;
-  if (!problem->lab.active)
-    return sh_bad_input(error, "gas.diffusion_table is in hbar/m, so it needs lab.atoms, "
-                               "lab.radial_hz, lab.axial_hz and a temperature");
-  const ShCentre centre = {cloud->t_over_tf, cloud->temperature, problem->lab.hbar_over_m};
-  SH_TRY(sh_law_table_fill(points, centre, &problem->diffusion_table, error));
-  warn_of_ends(keys->gas.diffusion_table, points, centre, &problem->diffusion_table, reporter);
-  cloud->transport.law = sh_law_table_at;
-  cloud->transport.context = &problem->diffusion_table;
-  return SH_OK;
-}
-
-static ShStatus resolve(ShProblem *problem, const ShTables *tables, const ShReporter *reporter,
-                        ShError *error) {
+static ShStatus resolve(ShProblem *problem, const ShTables *tables, bool has_cross_section,
+                        const ShReporter *reporter, ShError *error) {
   ShParams *keys = &problem->keys;
   const ShEos *eos = tables->eos;
   SH_TRY(sh_lab_resolve(keys, eos, &problem->lab, error));
@@ -73,6 +32,7 @@ static ShStatus resolve(ShProblem *problem, const ShTables *tables, const ShRepo
                              .temperature = keys->gas.e0_over_ef / 2,
                              .eos = eos,
                              .t_over_tf = keys->gas.t_over_tf,
+                             .inverse_kfa = keys->gas.inverse_kfa,
                              .beta_mu = sh_eos_beta_mu(eos, keys->gas.t_over_tf)};
   const ShStartKind *kind = &sh_start_kinds[keys->init.kind];
   problem->start =
@@ -85,15 +45,15 @@ static ShStatus resolve(ShProblem *problem, const ShTables *tables, const ShRepo
                 .half_width = 1,
                 .cylindrical = sh_grid_is_cylinder(keys),
                 .between_walls = keys->grid.boundary == SH_BOUNDARY_REFLECT};
-  return resolve_transport(problem, tables->points[SH_TABLE_DIFFUSION], reporter, error);
+  return sh_laws_resolve(problem, tables, has_cross_section, reporter, error);
 }
 
-ShStatus sh_problem_create(const ShParams *params, const ShTables *tables,
+ShStatus sh_problem_create(const ShParams *params, const ShTables *tables, bool has_cross_section,
                            const ShReporter *reporter, ShProblem **problem, ShError *error) {
   *problem = calloc(1, sizeof **problem);
   if (!*problem) return sh_fail(error, "out of memory for the parameters");
   (*problem)->keys = *params;
-  return resolve(*problem, tables, reporter, error);
+  return resolve(*problem, tables, has_cross_section, reporter, error);
 }
 
 bool sh_problem_resolves_axis(const ShProblem *problem, int axis) {
@@ -131,4 +91,10 @@ ShDecayRule sh_problem_decay_rule(const ShProblem *problem) {
   return (ShDecayRule){
       {window->count ? window->item[0] : NAN, window->count ? window->item[1] : NAN},
       sh_cloud_rate_unit(&problem->cloud)};
+}
+
+ShReals sh_problem_mode_window(const ShProblem *problem) {
+  if (problem->keys.fit.window.count) return problem->keys.fit.window;
+  return (ShReals){
+      2, {0, mode_phase / problem->start.shape.frequency[problem->start.kind->slow_axis]}};
 }

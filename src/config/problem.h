@@ -19,12 +19,13 @@ typedef struct {
   ShCloud cloud;
   ShStart start; /* its axis and half-width wait for sh_problem_resolve_start */
   ShLabScales lab;
-  ShLawTable diffusion_table; /* the cloud's law for D may point here */
+  ShLawTable diffusion_table, viscosity_table; /* the cloud's laws may point here */
 } ShProblem;
 
 /* Converts the lab keys to code units, and refuses keys that contradict each other. `tables` were
- * loaded for these keys, and outlive the problem. Free `*problem` whatever the status. */
-ShStatus sh_problem_create(const ShParams *params, const ShTables *tables,
+ * loaded for these keys, and outlive the problem. `has_cross_section` says that the model can do
+ * without a law for D. Free `*problem` whatever the status. */
+ShStatus sh_problem_create(const ShParams *params, const ShTables *tables, bool has_cross_section,
                            const ShReporter *reporter, ShProblem **problem, ShError *error);
 
 /* Fills init.amplitude and init.axis, and refuses a start that is not physical. A model
@@ -37,8 +38,11 @@ bool sh_problem_resolves_axis(const ShProblem *problem, int axis);
 /* The window and the unit of the decay rate. */
 ShDecayRule sh_problem_decay_rule(const ShProblem *problem);
 
-/* Adds "lab" to a summary: the scales, and its "time" and "decay" in the lab's units. Does nothing
- * without the lab keys. */
+/* The times over which a collective mode is fitted: fit.window, or 0 to 15 / omega. */
+ShReals sh_problem_mode_window(const ShProblem *problem);
+
+/* Adds "lab" to a summary: the scales, and its "time", "decay" and "mode" in the lab's units. Does
+ * nothing without the lab keys. */
 void sh_lab_summarize(const ShProblem *problem, json_t *summary);
 
 #endif

@@ -35,6 +35,11 @@ static const Layout layouts[SH_TABLES] = {
                             "t_over_tf and diffusion, or exactly two",
                             {"diffusion", "D", "Dm/hbar"},
                             {1e-4, 1e8},
+                            {1e-100, 1e100}},
+    [SH_TABLE_VISCOSITY] = {"gas.viscosity_table",
+                            "t_over_tf and viscosity, or exactly two",
+                            {"viscosity", "eta", "eta/n", "eta/(hbar n)"},
+                            {1e-4, 1e8},
                             {1e-100, 1e100}}};
 
 /* From this name on, an equation of state gives mu over E_F, and not over T. */
@@ -125,7 +130,8 @@ ShStatus sh_tables_load(MPI_Comm comm, const ShParams *params, const ShReporter 
   for (int which = 0; which < SH_TABLES; which++) {
     char path[SH_PATH_MAX];
     sh_key_format(sh_key_find(params->table, layouts[which].key), params, path);
-    const bool replaced = which == SH_TABLE_DIFFUSION && params->gas.diffusion_function;
+    const bool replaced = (which == SH_TABLE_DIFFUSION && params->gas.diffusion_function) ||
+                          (which == SH_TABLE_VISCOSITY && params->gas.viscosity_function);
     if (*path == '/' && !replaced) SH_TRY(load(comm, path, which, reporter, tables, error));
   }
   const ShSamples *points = tables->points;

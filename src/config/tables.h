@@ -1,5 +1,5 @@
-/* The files that the keys name: an equation of state, a susceptibility, a law for D. They are read
- * once, and then serve every problem that is made from those keys. */
+/* The files that the keys name: an equation of state, a susceptibility, laws for D and eta. They
+ * are read once, and then serve every problem that is made from those keys. */
 #ifndef SH_CONFIG_TABLES_H
 #define SH_CONFIG_TABLES_H
 
@@ -7,7 +7,7 @@
 #include "config/params.h"
 #include "physics/eos.h"
 
-enum { SH_TABLE_EOS, SH_TABLE_SUSCEPTIBILITY, SH_TABLE_DIFFUSION, SH_TABLES };
+enum { SH_TABLE_EOS, SH_TABLE_SUSCEPTIBILITY, SH_TABLE_DIFFUSION, SH_TABLE_VISCOSITY, SH_TABLES };
 
 /* Starts as all zeros. */
 typedef struct {

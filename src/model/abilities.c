@@ -21,6 +21,18 @@ static bool needs_triaxial(const ShParams *params) {
   return params->trap.lambda_y != 1;
 }
 
+static bool needs_cross_section(const ShParams *params) {
+  return isfinite(params->lab.scattering_length_bohr) || params->gas.inverse_kfa != 0;
+}
+
+/* The viscosity has no part in a small disturbance of the spins. */
+static bool needs_viscosity_law(const ShParams *params) {
+  const bool given = !isnan(params->lab.alpha) || !isnan(params->lab.alpha_t) ||
+                     *params->gas.viscosity_table || params->gas.viscosity_function;
+  return given &&
+         !(sh_start_kinds[params->init.kind].family & (SH_STARTS_DIPOLE | SH_STARTS_AT_REST));
+}
+
 static bool needs_box(const ShParams *params) {
   return params->trap.kind == SH_TRAP_NONE;
 }
@@ -33,6 +45,11 @@ const ShAbilityRow sh_abilities[] = {
      "a table for gas.eos or gas.susceptibility_table", needs_gas_tables},
     {SH_CAN_ANY_LAW, "any law for D", "gas.diffusion_table, or a program's law for D",
      needs_any_law},
+    {SH_CAN_VISCOSITY_LAW, "any law for the viscosity",
+     "a law for the viscosity (lab.alpha, lab.alpha_t or gas.viscosity_table)",
+     needs_viscosity_law},
+    {SH_CAN_CROSS_SECTION, "any scattering length", "lab.scattering_length_bohr or gas.inverse_kfa",
+     needs_cross_section},
     {SH_CAN_TRIAXIAL, "three trap frequencies",
      "a trap that is not round (lab.x_hz and lab.y_hz, or trap.lambda_y)", needs_triaxial},
     {SH_CAN_BOX, "uniform box", "trap.kind = none", needs_box}};

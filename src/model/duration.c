@@ -34,6 +34,10 @@ static ShDuration dipole_duration(const ShProblem *problem, bool inertia) {
 ShDuration sh_duration_automatic(const ShModelKind *kind, const ShProblem *problem) {
   const ShStart *start = &problem->start;
   if (sh_start_has_dipole(start)) return dipole_duration(problem, kind->can & SH_CAN_SLOSH);
+  if (start->kind->family == SH_STARTS_MODE) {
+    const double end = sh_problem_mode_window(problem).item[1];
+    return (ShDuration){.end = end, .expected = end};
+  }
   const double sound = sqrt(start->temperature), crossing = start->half_width / sound;
   if (start->kind->magnetised) /* until <r^2> has doubled */
     return fixed(fmin(fmax(0.25 / sh_cloud_diffusion(&problem->cloud, 1), 1 / sound), 100));

@@ -21,7 +21,9 @@ typedef enum {
   SH_CAN_BOX = 1 << 4,             /* trap.kind = none */
   SH_CAN_LARGE_AMPLITUDE = 1 << 5, /* it is nonlinear */
   SH_CAN_SLOSH = 1 << 6,           /* the spin current has inertia */
-  SH_CAN_GRID = 1 << 7             /* it works on grid.cells */
+  SH_CAN_GRID = 1 << 7,            /* it works on grid.cells */
+  SH_CAN_CROSS_SECTION = 1 << 8,   /* collisions from the scattering length, with no law for D */
+  SH_CAN_VISCOSITY_LAW = 1 << 9
 } ShAbility;
 
 /* For --dry-run, and for refusing a run that cannot fit. */
@@ -92,13 +94,16 @@ struct ShModelKind {
   /* One observable, if that is much cheaper than `observe`: the run may want it after every step.
    * Returns false for a name that it has no short way to. */
   bool (*glance)(ShModel *model, const char *observable, double *value);
+  /* Brings `fields` up to date, just before a snapshot is written. */
+  ShStatus (*take_fields)(ShModel *model, ShError *error);
   /* Called after a restart has put back the clock and every array of `state`. */
   ShStatus (*restored)(ShModel *model, ShError *error);
   /* Adds the model's own entries to the summary, or replaces the run's. */
   ShStatus (*summarize)(ShModel *model, json_t *summary, ShError *error);
 
-  /* Inference runs one cloud many times on one rank, with other laws for D. `prepare` does the work
-   * that those runs share, once. Each of them then finds the result in `model->prepared`. */
+  /* Inference runs one cloud many times on one rank, with other laws for D or eta. `prepare` does
+   * the work that those runs share, once. Each of them then finds the result in `model->prepared`.
+   */
   ShStatus (*prepare)(const ShProblem *problem, void **prepared, ShError *error);
   void (*discard)(void *prepared);
   /* Multiplies the resolution that `resolve` will choose by `factor`, or returns false if the user

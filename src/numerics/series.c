@@ -36,3 +36,14 @@ const double *sh_series_row(const ShSeries *series, int row) {
 bool sh_series_ends_at(const ShSeries *series, double time) {
   return series->rows > 0 && sh_series_row(series, series->rows - 1)[0] == time;
 }
+
+gsl_spline *sh_series_spline(const ShSeries *series) {
+  const size_t rows = (size_t)series->rows;
+  double *columns = malloc(2 * rows * sizeof *columns);
+  gsl_spline *spline = columns ? gsl_spline_alloc(gsl_interp_cspline, rows) : NULL;
+  for (size_t item = 0; spline && item < 2 * rows; item++)
+    columns[item] = sh_series_row(series, (int)(item % rows))[item / rows];
+  if (spline) (void)gsl_spline_init(spline, columns, columns + rows, rows);
+  free(columns);
+  return spline;
+}

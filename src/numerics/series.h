@@ -3,6 +3,7 @@
 #define SH_NUMERICS_SERIES_H
 
 #include "base/error.h"
+#include <gsl/gsl_spline.h>
 #include <stdbool.h>
 
 /* Starts as (ShSeries){.width = ...}. */
@@ -18,5 +19,9 @@ void sh_series_release(ShSeries *series);
 
 const double *sh_series_row(const ShSeries *series, int row);
 bool sh_series_ends_at(const ShSeries *series, double time);
+
+/* A smooth cubic through the second column against the time, from three rows or more. NULL when out
+ * of memory. */
+gsl_spline *sh_series_spline(const ShSeries *series);
 
 #endif

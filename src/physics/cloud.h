@@ -12,7 +12,16 @@ typedef struct {
   double temperature;
   const ShEos *eos;
   double t_over_tf, beta_mu; /* T/T_F and mu / T, at the centre */
+  double inverse_kfa;        /* 1 / (k_F a) at the centre, with a the scattering length */
   ShTransport transport;     /* the law for D */
+  /* The law for eta / n, which is an area over a time, like D. Where none was given, it is
+   * set only in lab units, for a model that has a cross section. */
+  ShTransport viscosity;
+  /* No law was given, so the cross section alone sets the collisions. `transport` then holds what
+   * kinetic theory makes of that. */
+  bool bare_collisions;
+  /* No law for eta was given, so the factor on the collisions that gives D holds for eta too. */
+  bool viscosity_follows;
 } ShCloud;
 
 /* l_i = sqrt(2 T) / omega_i, where the density of a classical gas has fallen by e. Infinite in a

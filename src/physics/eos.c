@@ -109,6 +109,10 @@ static double free_susceptibility(const ShEos *eos, double beta_mu, double n) {
   return gsl_sf_fermi_dirac_mhalf(beta_mu) / n;
 }
 
+double sh_eos_pairing_factor(const ShEos *eos, double t_over_tf) {
+  return eos->susceptibility ? sh_susceptibility_ratio(eos->susceptibility, t_over_tf) : 1;
+}
+
 ShEosPoint sh_eos_at(const ShEos *eos, double beta_mu) {
   const double n = density(eos, beta_mu);
   ShEosPoint point = {n, pressure_ratio(eos, beta_mu, n), free_susceptibility(eos, beta_mu, n)};

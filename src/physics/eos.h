@@ -26,6 +26,9 @@ void sh_eos_destroy(ShEos *eos);
 
 ShEosPoint sh_eos_at(const ShEos *eos, double beta_mu);
 
+/* chi / chi_free at a local T/T_F: 1 without a table of it. */
+double sh_eos_pairing_factor(const ShEos *eos, double t_over_tf);
+
 /* The local T/T_F, and its inverse. */
 double sh_eos_t_over_tf(const ShEos *eos, double beta_mu);
 double sh_eos_beta_mu(const ShEos *eos, double t_over_tf);

@@ -86,6 +86,18 @@ static ShDisturbance quadrupole(const ShStart *start, const double point[SH_AXES
       .velocity = {start->amplitude * point[SH_X], -start->amplitude * point[SH_Y]}};
 }
 
+/* u = A omega_z (0, 0, z) */
+static ShDisturbance axial(const ShStart *start, const double point[SH_AXES]) {
+  return (ShDisturbance){.velocity[SH_Z] =
+                             start->amplitude * start->shape.frequency[SH_Z] * point[SH_Z]};
+}
+
+/* u = A (z, 0, x), which tilts the cloud about y without making it rotate. */
+static ShDisturbance scissors(const ShStart *start, const double point[SH_AXES]) {
+  return (ShDisturbance){
+      .velocity = {start->amplitude * point[SH_Z], 0, start->amplitude * point[SH_X]}};
+}
+
 static ShStatus check_dipole(const ShStart *start, ShError *error) {
   const double most = 2 * start->shape.frequency[SH_Z];
   if (fabs(start->amplitude) < most) return SH_OK;

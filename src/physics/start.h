@@ -39,6 +39,7 @@ typedef struct {
   bool transverse;         /* a wave that moves the gas across its own direction */
   bool periodic;           /* a wave with init.mode wavelengths across the box */
   double crossings;        /* of a wave: how often sound crosses half the box in a default run */
+  int slow_axis;           /* of a mode: the axis whose trap frequency sets its pace */
   unsigned cartesian_axes; /* without axial symmetry: bit a is set if axis a must be resolved */
 } ShStartKind;
 

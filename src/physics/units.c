@@ -3,10 +3,10 @@
 #include "base/axes.h"
 #include <math.h>
 
-/* SI: the first two are exact, the third is CODATA 2018. GSL's constants predate both. */
+/* SI: the first two are exact, the others are CODATA 2018. GSL's constants predate both. */
 static const double hbar = 6.62607015e-34 / (2 * M_PI);
 static const double boltzmann = 1.380649e-23;
-static const double dalton = 1.66053906660e-27;
+static const double dalton = 1.66053906660e-27, bohr_radius = 5.29177210903e-11;
 
 /* E_F / (hbar omega_x) */
 static double fermi_level(const ShExperiment *experiment) {
@@ -34,6 +34,10 @@ double sh_units_fermi_kelvin(const ShExperiment *experiment) {
 double sh_units_density(const ShExperiment *experiment, double fermi_kelvin) {
   const double k_f = sqrt(2 * experiment->atomic_mass * dalton * boltzmann * fermi_kelvin) / hbar;
   return k_f * k_f * k_f / (3 * M_PI * M_PI);
+}
+
+double sh_units_kfa(double bohr_radii, double density) {
+  return bohr_radii * bohr_radius * cbrt(3 * M_PI * M_PI * density);
 }
 
 double sh_units_kelvin_to_rate(double kelvin) {

@@ -26,6 +26,9 @@ double sh_units_fermi_kelvin(const ShExperiment *experiment);
 /* The total density, in 1/m^3, whose local Fermi temperature is `fermi_kelvin`. */
 double sh_units_density(const ShExperiment *experiment, double fermi_kelvin);
 
+/* k_F a, for a scattering length in Bohr radii and a total density in 1/m^3. */
+double sh_units_kfa(double bohr_radii, double density);
+
 /* k_B T / hbar, in 1/s. */
 double sh_units_kelvin_to_rate(double kelvin);
 

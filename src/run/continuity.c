@@ -12,12 +12,13 @@
 static const double most_crowding = 10;
 
 /* To 8 digits, because another machine's maths library may round differently. */
-static uint64_t law_checksum(const ShCloud *cloud) {
+static uint64_t law_checksum(const ShTransport *law, double temperature) {
   static const double densities[] = {1, 0.7, 0.3, 1e-1, 1e-2, 1e-4};
   uint64_t checksum = 0;
   for (int i = 0; i < SH_COUNT(densities); i++) {
     char text[32];
-    const int length = snprintf(text, sizeof text, "%.7e", sh_cloud_diffusion(cloud, densities[i]));
+    const int length =
+        snprintf(text, sizeof text, "%.7e", sh_transport_diffusion(law, densities[i], temperature));
     checksum = sh_checksum_bytes(checksum, text, (size_t)length);
   }
   return checksum;
@@ -25,11 +26,15 @@ static uint64_t law_checksum(const ShCloud *cloud) {
 
 ShStatus sh_continuity_checksums(const ShProblem *problem, const ShTables *tables, char **lines,
                                  ShError *error) {
+  const ShCloud *cloud = &problem->cloud;
   ShError all;
   sh_error_format(&all, "%s", tables->checksums);
   if (problem->keys.gas.diffusion_function)
     sh_error_format(&all, "%sthe program's law for D: %016" PRIx64 "\n", all.message,
-                    law_checksum(&problem->cloud));
+                    law_checksum(&cloud->transport, cloud->temperature));
+  if (problem->keys.gas.viscosity_function)
+    sh_error_format(&all, "%sthe program's law for eta: %016" PRIx64 "\n", all.message,
+                    law_checksum(&cloud->viscosity, cloud->temperature));
   *lines = strdup(all.message);
   return *lines ? SH_OK : sh_fail(error, "out of memory");
 }

@@ -88,8 +88,7 @@ static ShStatus record_step(ShRun *run, Loop *loop, double before, ShError *erro
   ShModel *model = run->model;
   ShSeries *trace = &run->records.trace;
   if (run->plan.kind->sampler) return SH_OK;
-  if (run->trace_is_kept &&
-      sh_trace_due(trace, &run->plan.problem->keys.fit.window, model->time, model->time - before))
+  if (run->trace_is_kept && sh_trace_due(trace, &run->plan, model->time, model->time - before))
     SH_TRY(sh_trace_sample(trace, model, run->plan.observable, error));
   if (sh_schedule_due(&loop->history, model->time)) SH_TRY(sh_run_record_row(run, error));
   if (sh_schedule_due(&loop->snapshots, model->time)) SH_TRY(sh_run_record_snapshot(run, error));

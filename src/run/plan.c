@@ -60,13 +60,26 @@ ShStatus sh_plan_pose(MPI_Comm comm, const ShParams *params, ShTables *tables,
   *plan = (ShPlan){.kind = sh_model_select(params)};
   SH_TRY(sh_abilities_check(plan->kind, sh_models, params, error));
   SH_TRY(sh_tables_load(comm, params, reporter, tables, error));
-  return sh_agree(comm, sh_problem_create(params, tables, reporter, &plan->problem, error), error);
+  const unsigned can = plan->kind->can;
+  SH_TRY(sh_agree(comm,
+                  sh_problem_create(params, tables, can & SH_CAN_CROSS_SECTION, reporter,
+                                    &plan->problem, error),
+                  error));
+  if (!plan->problem->cloud.viscosity_follows && can & SH_CAN_LARGE_AMPLITUDE &&
+      !(can & SH_CAN_VISCOSITY_LAW))
+    sh_warn(reporter,
+            "%s does not use the law for the viscosity, which matters at large amplitudes",
+            plan->kind->name);
+  return SH_OK;
 }
 
 static ShStatus settle(ShPlan *plan, int ranks, ShError *error) {
   const ShProblem *problem = plan->problem;
   SH_TRY(plan->kind->resolve(plan->kind, plan->problem, ranks, error));
-  if (sh_start_has_dipole(&problem->start)) plan->observable = problem->start.kind->observable;
+  plan->oscillates = problem->start.kind->family == SH_STARTS_MODE && problem->start.amplitude != 0;
+  plan->window = plan->oscillates ? sh_problem_mode_window(problem) : problem->keys.fit.window;
+  if (plan->oscillates || sh_start_has_dipole(&problem->start))
+    plan->observable = problem->start.kind->observable;
   if (plan->kind->sampler) {
     const double end = problem->keys.time.end;
     plan->end = INFINITY;

@@ -11,6 +11,8 @@ typedef struct {
   const ShModelKind *kind;
   ShProblem *problem;     /* const once the plan is settled */
   const char *observable; /* what the run follows and fits, or NULL */
+  bool oscillates;        /* it is fitted as a collective mode, and not as a decay */
+  ShReals window;         /* of that fit; no items for the default window of a decay */
   /* If above 0, time.end is automatic: the run ends when the observable has fallen to this share of
    * its start, and `end` is only a cap. */
   double until_share;

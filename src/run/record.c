@@ -42,6 +42,7 @@ ShStatus sh_run_record_row(ShRun *run, ShError *error) {
 
 static ShStatus write_snapshot(ShRun *run, ShError *error) {
   ShSeries *times = &run->records.snapshots;
+  if (run->plan.kind->take_fields) SH_TRY(run->plan.kind->take_fields(run->model, error));
   SH_TRY(sh_snapshot_write(run->model, run->directory, times->rows, error));
   ShStatus status = sh_series_append(times, &run->model->time, error);
   if (status == SH_OK && run->root)
@@ -98,8 +99,9 @@ static ShStatus rewind_directory(const ShRun *run, ShError *error) {
 }
 
 ShStatus sh_run_record_start(ShRun *run, ShError *error) {
-  run->trace_is_kept =
-      run->plan.observable && sh_model_column(run->model, run->plan.observable) >= 0;
+  run->trace_is_kept = run->plan.observable &&
+                       sh_model_column(run->model, run->plan.observable) >= 0 &&
+                       (run->model->steps == 0 || run->records.trace.rows > 0);
   if (run->directory)
     SH_TRY(sh_agree(run->comm, run->root ? rewind_directory(run, error) : SH_OK, error));
   if (run->plan.kind->sampler || run->model->steps > 0) return SH_OK;
@@ -128,6 +130,9 @@ ShStatus sh_run_record_end(ShRun *run, ShError *error) {
   if (!run->trace_is_kept) return SH_OK;
   ShSeries *trace = &run->records.trace;
   SH_TRY(sh_trace_sample(trace, run->model, run->plan.observable, error));
+  if (run->plan.oscillates)
+    return sh_agree(run->comm, sh_oscillation_fit(trace, run->plan.window.item, &run->mode, error),
+                    error);
   return sh_agree(run->comm,
                   sh_decay_fit(sh_problem_decay_rule(run->plan.problem), trace->rows, trace->width,
                                trace->values, &run->decay, error),

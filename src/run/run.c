@@ -21,7 +21,8 @@ static void explain(const ShRun *run) {
             "the run ended at its cap, t = %g, before %s fell to %g of its start: set time.end "
             "and restart to go on",
             run->plan.end, run->plan.observable, run->plan.until_share);
-  const bool expects_rate = sh_ending_finishes(run->ending) && !run->plan.kind->sampler;
+  const bool expects_rate =
+      sh_ending_finishes(run->ending) && !run->plan.kind->sampler && !run->plan.oscillates;
   if (!isnan(run->decay.rate) || (run->trace_is_kept && expects_rate))
     sh_decay_explain(sh_problem_decay_rule(run->plan.problem), &run->decay, run->model->time,
                      &run->warnings.reporter);

@@ -4,6 +4,7 @@
 
 #include "base/events.h"
 #include "base/warnings.h"
+#include "fit/mode.h"
 #include "output/checkpoint.h"
 #include "run/plan.h"
 #include "run/watch.h"
@@ -46,7 +47,7 @@ typedef struct {
   /* What has been recorded on schedule. A row or a snapshot that is written only because the run
    * ends is not here, and so a restart drops it. */
   ShRecords records;
-  bool trace_is_kept; /* the plan has an observable, and the model has it too */
+  bool trace_is_kept; /* the model has the plan's observable, and it was sampled from t = 0 */
 
   /* On rank 0 only. */
   ShLock *lock;
@@ -57,6 +58,7 @@ typedef struct {
   ShEnding ending;
   ShTiming timing;
   ShDecay decay;
+  ShOscillation mode;
 } ShRun;
 
 /* loop.c: why the run is over in its present state, whatever anyone wishes. */

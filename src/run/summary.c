@@ -79,6 +79,8 @@ static ShStatus to_text(const json_t *summary, char **text, ShError *error) {
 ShStatus sh_run_summarize(ShRun *run, char **text, ShError *error) {
   const ShModelKind *kind = run->plan.kind;
   json_t *summary = describe(run);
+  if (run->plan.oscillates && run->trace_is_kept)
+    json_object_set_new(summary, "mode", sh_oscillation_to_json(&run->mode, run->plan.observable));
   ShStatus status = kind->summarize ? kind->summarize(run->model, summary, error) : SH_OK;
   sh_lab_summarize(run->plan.problem, summary);
   json_object_set(summary, "warnings", run->warnings.list);

@@ -16,10 +16,12 @@ static double spacing_wanted(const ShSeries *trace) {
   return fmin((last[0] - earlier[0]) * fmin(allowed / change, 4), last[0] / 4);
 }
 
-/* A window of the user's may be narrow and late, so it has samples of its own. */
-bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, double step) {
+/* A window of the user's may be narrow and late, so it has samples of its own. A mode has only
+ * those. */
+bool sh_trace_due(const ShSeries *trace, const ShPlan *plan, double time, double step) {
+  const ShReals *window = &plan->window;
   const double last = sh_series_row(trace, trace->rows - 1)[0], next = time + step;
-  if (next - last > spacing_wanted(trace)) return true;
+  if (!plan->oscillates && next - last > spacing_wanted(trace)) return true;
   if (window->count != 2 || next <= window->item[0] || last >= window->item[1]) return false;
   return next - last > (window->item[1] - window->item[0]) / SAMPLES_IN_WINDOW ||
          time >= window->item[1];

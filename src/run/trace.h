@@ -3,12 +3,12 @@
 #ifndef SH_RUN_TRACE_H
 #define SH_RUN_TRACE_H
 
-#include "model/model.h"
 #include "numerics/series.h"
+#include "run/plan.h"
 
 /* Whether to sample at `time`, because another step as long as the last would leave too wide a gap.
  * It depends on nothing that a restart would not have. */
-bool sh_trace_due(const ShSeries *trace, const ShReals *window, double time, double step);
+bool sh_trace_due(const ShSeries *trace, const ShPlan *plan, double time, double step);
 
 /* Collective. Does nothing if the trace already ends at the model's time. */
 ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, const char *observable, ShError *error);

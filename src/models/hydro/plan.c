@@ -5,6 +5,9 @@
 
 static const double default_box = 5, default_corona = 1e-7;
 
+/* Of the transverse trap: the least that a fluid model follows a collective mode for. */
+static const double three_periods = 18.8;
+
 /* The grid ends at V / T = 16, which is four cloud radii, or where the gas conducts spin this much
  * worse than at the centre. What lies beyond changes the rate by less than 0.1%. */
 enum { LEAST_DEPTH = 16, MOST_DEPTH = 36 };
@@ -209,6 +212,8 @@ ShStatus sh_hydro_resolve(const ShModelKind *kind, ShProblem *problem, int ranks
   const ShFluid *fluid = kind->details;
   SH_TRY(complete_lists(fluid, problem, error));
   SH_TRY(sh_problem_resolve_start(problem, error));
+  if (problem->start.kind->family == SH_STARTS_MODE && isnan(problem->keys.time.end))
+    problem->keys.time.end = fmax(three_periods, sh_problem_mode_window(problem).item[1]);
   if (isnan(own_keys(problem)->density))
     own_keys(problem)->density = !sh_trap_confines(&problem->cloud.trap) ? 0 : default_corona;
   const ShGas gas = sh_hydro_gas(fluid, problem);
