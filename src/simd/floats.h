@@ -1,4 +1,4 @@
-/* Single-precision vectors with one walker in each lane, and the few functions that a walk needs.
+/* Single-precision vectors with one particle in each lane, and the few functions that they need.
  * They use only +, -, *, / and sqrt, which round alike on every instruction set. Their errors, near
  * 1e-7, are far below any sampling error that can be reached. */
 #ifndef SH_SIMD_FLOATS_H
@@ -9,8 +9,12 @@
 #include <string.h>
 
 #if defined(__AVX512F__)
+#include <immintrin.h>
+#define SH_FLOATS_NATIVE(operation) _mm512_##operation##_ps
 enum { SH_FLOAT_LANES = 16 };
 #elif defined(__AVX2__)
+#include <immintrin.h>
+#define SH_FLOATS_NATIVE(operation) _mm256_##operation##_ps
 enum { SH_FLOAT_LANES = 8 };
 #else
 enum { SH_FLOAT_LANES = 4 };
@@ -41,8 +45,21 @@ SH_LANEWISE ShFloats sh_floats_select(ShSignedWords mask, ShFloats yes, ShFloats
   return (ShFloats)((mask & (ShSignedWords)yes) | (~mask & (ShSignedWords)no));
 }
 
+/* These two return b if either is NaN. */
 SH_LANEWISE ShFloats sh_floats_min(ShFloats a, ShFloats b) {
+#ifdef SH_FLOATS_NATIVE
+  return SH_FLOATS_NATIVE(min)(a, b);
+#else
   return sh_floats_select(a < b, a, b);
+#endif
+}
+
+SH_LANEWISE ShFloats sh_floats_max(ShFloats a, ShFloats b) {
+#ifdef SH_FLOATS_NATIVE
+  return SH_FLOATS_NATIVE(max)(a, b);
+#else
+  return sh_floats_select(a > b, a, b);
+#endif
 }
 
 SH_LANEWISE ShFloats sh_floats_sqrt(ShFloats x) {
@@ -60,6 +77,17 @@ SH_LANEWISE ShFloats sh_floats_log(ShFloats x) {
   const ShFloats s = (m - 1) / (m + 1), s2 = s * s;
   return __builtin_convertvector(exponent, ShFloats) * (float)M_LN2 +
          s * (2 + s2 * (2.0F / 3 + s2 * (2.0F / 5 + s2 * (2.0F / 7))));
+}
+
+/* An x beyond +-40 counts as +-40. With x = k ln 2 + r and k whole, e^x = 2^k e^r. */
+SH_LANEWISE ShFloats sh_floats_exp(ShFloats x) {
+  const float rounder = 0x1.8p23F, ln2_high = 0.693359375F, ln2_low = -2.12194440e-4F;
+  x = sh_floats_min(sh_floats_max(x, sh_floats_all(-40)), sh_floats_all(40));
+  const ShFloats shifted = x * (float)M_LOG2E + rounder, k = shifted - rounder;
+  const ShFloats r = (x - k * ln2_high) - k * ln2_low;
+  const ShFloats tail = 1.0F / 6 + r * (1.0F / 24 + r * (1.0F / 120 + r * (1.0F / 720)));
+  const ShFloats power = 1 + r * (1 + r * (0.5F + r * tail));
+  return (ShFloats)((ShWords)power + ((ShWords)shifted << 23));
 }
 
 /* The versine, 1 - cos, keeps the digits that the cosine of a small angle would lose. */

@@ -1,0 +1,126 @@
+#include "models/dsmc/rules.h"
+
+#include <math.h>
+
+static double peak_number_density(const ShRuleBook *book, const ShBlockGrid *grid,
+                                  double particles) {
+  return particles / (book->length * sh_block_edge(grid, SH_Y) * sh_block_edge(grid, SH_Z));
+}
+
+ShCellCut sh_rules_cut(const ShRuleBook *book, const ShBlockGrid *grid, double particles) {
+  return sh_cells_cut(grid, book->per_cell / peak_number_density(book, grid, particles),
+                      book->longest);
+}
+
+/* sigma g has no bound as g -> 0, and for a small scattering length none that pairs really reach.
+ * So it is capped at its greatest value between 1/3 and 4 times the root mean square speed, which
+ * lowers the drag by 0.1% in a classical gas. */
+static double ceiling(double threshold, double variance) {
+  const double speed = sqrt(3 * variance), slow = speed / 3, fast = 4 * speed;
+  const double g = threshold < slow ? slow : threshold > fast ? fast : threshold;
+  return g / (g * g + threshold * threshold);
+}
+
+/* A classical gas at unitarity can do with a higher cap, and so with a third fewer trials, because
+ * the drag that a cap at g = c sqrt(T) loses is known: c^4 / 160 (1 - 5 c^2 / 42). It is made up.
+ */
+static const double high_cap = 0.85;
+
+static double high_cap_factor(void) {
+  const double squared = high_cap * high_cap;
+  return 1 / (1 - squared * squared / 160 * (1 - 5 * squared / 42));
+}
+
+/* Two particles that share a cell now are likely to share one at the next steps too. This is the
+ * time that they go on doing so, with half of the present step. Along one axis, after they have
+ * each moved s cells in the root mean square, the chance is 1 / sqrt(1 + 3.2 s + 10 s^2) within 4%.
+ * A collision with a third particle, at the rate 1 / tau for each, passes on half of what it knew.
+ */
+static double time_together(const ShRuleBook *book, const ShCellCut *cut, double drag_rate) {
+  const double fading = exp(-drag_rate * book->time);
+  double cells_per_time[SH_AXES], total = book->time / 2, memory = 1;
+  for (int a = 0; a < SH_AXES; a++) cells_per_time[a] = book->speed / cut->edge[a];
+  for (int steps = 1; steps <= 64; steps++) {
+    double apart = 1;
+    for (int a = 0; a < SH_AXES; a++) {
+      const double s = cells_per_time[a] * steps * book->time;
+      apart *= 1 + s * (3.2 + 10 * s);
+    }
+    memory *= fading;
+    const double chance = memory / sqrt(apart);
+    total += chance * book->time;
+    if (chance < 0.01) break;
+  }
+  return total;
+}
+
+/* A second collision of the same pair undoes as much as it does, because the first has already made
+ * their direction random. In a real gas that is rare, but a particle stands for many atoms, and the
+ * drag would fall short by the share
+ *   (the pair's rate of collisions) (their time together),
+ * some 4% at ten particles to a cell. So the rate is raised to make up for it. A pair collides at
+ * 2 drag weight / V on average, and the pairs that carry the drag 3 pi / 8 times as often. */
+static double repeat_factor(double drag, double exposure) {
+  const double wasted = 0.75 * M_PI * drag * exposure;
+  return 1 / (1 - (wasted < 0.5 ? wasted : 0.5));
+}
+
+/* The variance of one component of the velocity, with both spins taken as one gas. */
+static double joint_variance(const ShVelocitySums sums[SH_SPINS]) {
+  const double count = sums[SH_UP].count + sums[SH_DOWN].count;
+  double squares = 0, flow = 0;
+  for (int a = 0; a < SH_AXES; a++) {
+    const double momentum = sums[SH_UP].velocity[a] + sums[SH_DOWN].velocity[a];
+    squares += sums[SH_UP].products[a] + sums[SH_DOWN].products[a];
+    flow += momentum * momentum;
+  }
+  return (squares * count - flow) / (3 * count * (count - 1));
+}
+
+/* A law for D may make the strength go as 1 / n. With one particle left out of the count, the mean
+ * of that is right however few the block holds. */
+static ShLocalCollisions measure_block(const ShRuleBook *book, const ShVelocitySums sums[SH_SPINS],
+                                       double density_each, ShBlockRule *rule) {
+  const ShMedium *medium = book->medium;
+  const double variance = joint_variance(sums);
+  const double others = sums[SH_UP].count + sums[SH_DOWN].count - 1;
+  if (!(variance > 0)) return (ShLocalCollisions){0};
+  rule->ceiling = (float)ceiling(medium->threshold, variance);
+  double temperature = variance;
+  if (medium->fermi.states > 0) {
+    double heat = 0;
+    for (int s = 0; s < SH_SPINS; s++)
+      heat += (sums[s].count - 1) *
+              sh_ellipsoid_fit(&medium->fermi, &sums[s], density_each, &rule->occupied[s]);
+    if (heat > 0) temperature = heat / (others - 1);
+  }
+  return medium->at(medium->context, others * density_each, temperature);
+}
+
+void sh_rules_write(const ShRuleBook *book, ShSortedPencil *sorted, double particles) {
+  const ShBlockGrid *grid = sorted->grid;
+  const ShMedium *medium = book->medium;
+  const double peak = book->weight * peak_number_density(book, grid, particles);
+  const double in_cell = book->weight / sorted->cut.volume;
+  const double exposure = in_cell * time_together(book, &sorted->cut, book->typical.drag * peak);
+  const double in_block = book->weight / sh_block_volume(grid);
+  const float usual_ceiling = (float)(1 / (high_cap * sqrt(medium->temperature)));
+  const double usual_factor = medium->uniform ? high_cap_factor() : 1;
+  const int blocks = grid->blocks[SH_X], per_block = sorted->cut.per_block;
+  for (int b = 0; b < blocks; b++) {
+    ShBlockRule *rule = &sorted->rules[b];
+    bool collides = !grid->open || (b > 0 && b < blocks - 1);
+    for (int s = 0; s < SH_SPINS; s++)
+      collides &= sorted->start[s][(b + 1) * per_block] > sorted->start[s][b * per_block];
+    rule->trials = 0;
+    rule->ceiling = usual_ceiling;
+    if (!collides) continue;
+    const ShLocalCollisions local =
+        medium->uniform ? book->typical : measure_block(book, sorted->sums[b], in_block, rule);
+    const double trials = in_cell * book->time * local.strength * rule->ceiling * usual_factor *
+                          repeat_factor(local.drag, exposure);
+    /* A pair that is tried this often has forgotten its direction, and more would change nothing.
+     */
+    rule->trials = (float)(trials < 64 ? trials : 64);
+  }
+}
