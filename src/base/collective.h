@@ -18,6 +18,8 @@ static inline ShStatus sh_agree(MPI_Comm comm, ShStatus status, ShError *error) 
 /* Collective. Gives every rank rank 0's text. The others pass NULL, and free what they get. */
 ShStatus sh_share_text(MPI_Comm comm, char **text, ShError *error);
 
+/* What PETSc said of its latest error, which had this code. It may be empty. */
+const char *sh_petsc_detail(int code);
 void sh_error_from_petsc(ShError *error, int code, const char *call);
 
 #define SH_PETSC(call, error)                                                                      \
@@ -28,5 +30,7 @@ void sh_error_from_petsc(ShError *error, int code, const char *call);
 
 int sh_comm_rank(MPI_Comm comm);
 int sh_comm_size(MPI_Comm comm);
+/* Collective. How many of the ranks share this one's memory. */
+int sh_comm_ranks_on_node(MPI_Comm comm);
 
 #endif

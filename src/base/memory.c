@@ -61,10 +61,7 @@ static double node_limit(int ranks_here) {
 
 ShStatus sh_memory_check(MPI_Comm comm, double bytes, ShError *error) {
   if (bytes < negligible_bytes) return SH_OK;
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const int ranks_here = sh_comm_size(node);
-  MPI_Comm_free(&node);
+  const int ranks_here = sh_comm_ranks_on_node(comm);
   const double needed = bytes * ranks_here / sh_comm_size(comm), limit = node_limit(ranks_here);
   ShStatus status = SH_OK;
   if (needed > limit)

@@ -1,7 +1,10 @@
 /* Starts MPI and PETSc, runs one command, and ends every rank with the same status. */
+#include "base/host.h"
 #include "cli/arguments.h"
 #include "cli/console.h"
+#include "cli/last_resort.h"
 #include "cli/plot.h"
+#include "cli/pulse.h"
 #include "cli/signals.h"
 #include <slepcsys.h>
 #include <spinhydro/version.h>
@@ -39,16 +42,24 @@ static ShStatus plot(int count, char **words) {
   return status;
 }
 
+static void start_mpi(void) {
+  /* The lock's pulse and BLAS have threads, though none of them calls MPI. */
+  int threading = MPI_THREAD_SINGLE;
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
+  if (threading >= MPI_THREAD_FUNNELED) sh_host.keep_touching = sh_pulse_keep_touching;
+  sh_last_resort_begin();
+}
+
 /* PETSc's own error handler prints a trace, and lets the other ranks sleep and exit 0. Its signal
  * handler would turn a batch system's signals into such errors. */
 static ShStatus start_petsc(int count, char **words, ShError *error) {
-  SH_PETSC(PetscPushErrorHandler(PetscReturnErrorHandler, NULL), error);
+  SH_PETSC(PetscPushErrorHandler(sh_last_resort_for_petsc, NULL), error);
   SH_PETSC(PetscOptionsSetValue(NULL, "-no_signal_handler", "true"), error);
   const int code = (int)SlepcInitialize(&count, &words, NULL, NULL);
+  sh_last_resort_for_mpi();
   if (code == 0) return SH_OK;
-  char *detail = NULL;
-  (void)PetscErrorMessage(code, NULL, &detail);
-  sh_error_format(error, "PETSc cannot start: %s", detail ? detail : "it gives no reason");
+  const char *detail = sh_petsc_detail(code);
+  sh_error_format(error, "PETSc cannot start: %s", *detail ? detail : "it gives no reason");
   return count > 1 ? SH_BAD_INPUT : SH_FAILED;
 }
 
@@ -65,6 +76,7 @@ static ShStatus execute(ShRequest *request, int petsc_count, char **petsc_words,
   invocation->reporter = sh_comm_rank(world) == 0 ? &sh_console_reporter : &silent;
   SH_TRY(sh_agree(world, start_petsc(petsc_count, petsc_words, error), error));
   ShStatus status = sh_agree(world, request->command->execute(invocation, error), error);
+  sh_last_resort_gather(status, error);
   if (status == SH_OK) status = sh_agree(world, sh_console_flush(error), error);
   if (status == SH_OK) return sh_agree(world, stop_petsc(error), error);
   ShError unused;
@@ -88,7 +100,7 @@ int main(int argc, char **argv) {
   if (status == SH_OK) status = sh_console_open_output(request.invocation.json, &error);
   if (status == SH_OK && request.command == &sh_run_command) sh_signals_catch();
 
-  MPI_Init(NULL, NULL);
+  start_mpi();
   status = sh_agree(MPI_COMM_WORLD, status, &error);
   if (own < argc) argv[own] = argv[0]; /* PETSc sees the program's name, then its options */
   if (status == SH_OK)

@@ -1,7 +1,6 @@
 #include "store/archive.h"
 
 #include "store/checksum.h"
-#include <stdlib.h>
 #include <string.h>
 
 void sh_archive_add_arrays(ShArchive *archive, const char *group, int count,
@@ -37,16 +36,4 @@ uint64_t sh_archive_attribute_checksum(const ShArchive *archive) {
                    : sh_checksum_word(checksum, (uint64_t)attribute->integer);
   }
   return checksum;
-}
-
-double *sh_archive_buffer(const ShArchive *archive) {
-  size_t most = 1;
-  for (int i = 0; i < archive->dataset_count; i++) {
-    const ShArray *array = &archive->datasets[i].array;
-    for (int b = 0; b < array->block_count; b++) {
-      const size_t items = sh_block_items(array, &array->blocks[b]);
-      if (items > most) most = items;
-    }
-  }
-  return malloc(most * sizeof(double));
 }

@@ -1,5 +1,5 @@
 /* An HDF5 file of attributes and distributed arrays, all under checksums: what snapshots and
- * checkpoints have in common. No rank ever holds more than its own blocks. */
+ * checkpoints have in common. No rank ever holds more than its own blocks and one slab. */
 #ifndef SH_STORE_ARCHIVE_H
 #define SH_STORE_ARCHIVE_H
 
@@ -53,6 +53,11 @@ ShStatus sh_archive_write(const ShArchive *archive, MPI_Comm comm, const char *d
 ShStatus sh_archive_read(const ShArchive *archive, MPI_Comm comm, bool keep, const char *path,
                          ShError *error);
 
+/* Collective. The same, but it keeps nothing. A failure that is not `damaged`, such as a lack of
+ * memory, says nothing about the file. */
+ShStatus sh_archive_verify(const ShArchive *archive, MPI_Comm comm, const char *path, bool *damaged,
+                           ShError *error);
+
 /* By one rank. Fills the values of the attributes, and checks them; free their texts afterwards.
  * Returns SH_BAD_INPUT for a sound file of a later format, and SH_FAILED for a damaged one. */
 ShStatus sh_archive_read_attributes(ShArchive *archive, const char *path, ShError *error);
@@ -61,8 +66,5 @@ ShStatus sh_archive_read_attributes(ShArchive *archive, const char *path, ShErro
 ShPath sh_dataset_path(const ShDataset *dataset);
 int sh_archive_attribute_count(const ShArchive *archive);
 uint64_t sh_archive_attribute_checksum(const ShArchive *archive);
-
-/* Room for any one of this rank's blocks. NULL when out of memory. */
-double *sh_archive_buffer(const ShArchive *archive);
 
 #endif

@@ -3,6 +3,8 @@
 #define SH_STORE_ARRAY_H
 
 #include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 enum { SH_ARRAYS_MAX = 48, SH_ARRAY_DIMENSIONS = 4, SH_BLOCKS_MAX = 8 };
 
@@ -19,7 +21,7 @@ typedef struct ShArray {
   int dimensions;
   long long shape[SH_ARRAY_DIMENSIONS];
 
-  /* This rank's pieces: none, one, or more where mirror images complete the grid. */
+  /* This rank's blocks: none, one, or more where mirror images complete the grid. */
   int block_count;
   ShBlock blocks[SH_BLOCKS_MAX];
 
@@ -44,5 +46,13 @@ static inline ShArray sh_array_replicated(const char *name, long long rows, long
                    .blocks = {{.count = {rows, width}}},
                    .values = values};
 }
+
+size_t sh_block_items(const ShArray *array, const ShBlock *block);
+
+/* The place in the whole array of a block's item number `item`. */
+uint64_t sh_block_place(const ShArray *array, const ShBlock *block, size_t item);
+
+/* How many of a block's items lie together in the whole array. */
+size_t sh_block_run_length(const ShArray *array, const ShBlock *block);
 
 #endif

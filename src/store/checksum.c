@@ -10,38 +10,11 @@ static uint64_t scramble(uint64_t word, uint64_t place) {
   return word ^ (word >> 31U);
 }
 
-size_t sh_block_items(const ShArray *array, const ShBlock *block) {
-  size_t items = 1;
-  for (int d = 0; d < array->dimensions; d++) items *= (size_t)block->count[d];
-  return items;
-}
-
-/* The place in the whole array of a block's item number `item`. */
-static uint64_t global_place(const ShArray *array, const ShBlock *block, size_t item) {
-  uint64_t place = 0, stride = 1;
-  for (int d = array->dimensions - 1; d >= 0; d--) {
-    place += stride * ((uint64_t)block->start[d] + item % (size_t)block->count[d]);
-    item /= (size_t)block->count[d];
-    stride *= (uint64_t)array->shape[d];
-  }
-  return place;
-}
-
-/* How many of a block's items lie together in the whole array. */
-static size_t run_length(const ShArray *array, const ShBlock *block) {
-  size_t length = 1;
-  for (int d = array->dimensions - 1; d >= 0; d--) {
-    length *= (size_t)block->count[d];
-    if (block->count[d] != array->shape[d]) break;
-  }
-  return length;
-}
-
 uint64_t sh_checksum_block(const ShArray *array, const ShBlock *block, const void *packed) {
-  const size_t items = sh_block_items(array, block), length = run_length(array, block);
+  const size_t items = sh_block_items(array, block), length = sh_block_run_length(array, block);
   uint64_t sum = 0;
   for (size_t first = 0; first < items; first += length) {
-    const uint64_t place = global_place(array, block, first);
+    const uint64_t place = sh_block_place(array, block, first);
     for (size_t i = 0; i < length; i++) {
       uint64_t word = 0;
       memcpy(&word, (const char *)packed + (first + i) * sizeof word, sizeof word);

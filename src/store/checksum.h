@@ -14,6 +14,4 @@ uint64_t sh_checksum_block(const ShArray *array, const ShBlock *block, const voi
 uint64_t sh_checksum_bytes(uint64_t checksum, const void *bytes, size_t size);
 uint64_t sh_checksum_word(uint64_t checksum, uint64_t word);
 
-size_t sh_block_items(const ShArray *array, const ShBlock *block);
-
 #endif

@@ -111,16 +111,24 @@ ShStatus sh_directory_clear(const char *directory, ShError *error) {
   return sh_directory_remove_snapshots(directory, 0, error);
 }
 
+/* If its answer is lost, NFS repeats a rename, and then reports that the source is missing. */
+static bool renamed(const char *source, const char *target) {
+  struct stat before, after;
+  if (lstat(source, &before) != 0) return false;
+  if (rename(source, target) == 0) return true;
+  return errno == ENOENT && lstat(target, &after) == 0 && after.st_ino == before.st_ino;
+}
+
 ShStatus sh_directory_rename(const char *directory, const char *from, const char *to,
                              ShError *error) {
   const ShPath source = sh_path(directory, "%s", from), target = sh_path(directory, "%s", to);
-  if (!sh_path_exists(source.text) || rename(source.text, target.text) == 0) return SH_OK;
+  if (!sh_path_exists(source.text) || renamed(source.text, target.text)) return SH_OK;
   return sh_fail_errno(error, "replace", target.text);
 }
 
 ShStatus sh_directory_publish(const char *directory, const char *name, ShError *error) {
   const ShPath target = sh_path(directory, "%s", name);
-  if (rename(sh_path(directory, SH_FILE_PARTIAL).text, target.text) != 0)
+  if (!renamed(sh_path(directory, SH_FILE_PARTIAL).text, target.text))
     return sh_fail_errno(error, "write", target.text);
   /* Some network file systems cannot sync a directory, and need not. */
   const int descriptor = open(directory, O_RDONLY | O_DIRECTORY);
@@ -130,8 +138,24 @@ ShStatus sh_directory_publish(const char *directory, const char *name, ShError *
   return SH_OK;
 }
 
+bool sh_file_sync(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP;
+}
+
+bool sh_file_write_at(int descriptor, const void *bytes, size_t size, uint64_t offset) {
+  for (size_t done = 0; done < size;) {
+    errno = EIO; /* for a write of nothing, which gives no reason */
+    const ssize_t more =
+        pwrite(descriptor, (const char *)bytes + done, size - done, (off_t)(offset + done));
+    if (more <= 0 && errno != EINTR) return false;
+    if (more > 0) done += (size_t)more;
+  }
+  return true;
+}
+
 ShStatus sh_file_close(FILE *file, const char *path, bool durable, ShError *error) {
-  const bool written = fflush(file) == 0 && !ferror(file) && (!durable || fsync(fileno(file)) == 0);
+  const bool written =
+      fflush(file) == 0 && !ferror(file) && (!durable || sh_file_sync(fileno(file)));
   const ShStatus status = written ? SH_OK : sh_fail_errno(error, "write", path);
   if (fclose(file) != 0 && written) return sh_fail_errno(error, "write", path);
   return status;

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #define SH_FILE_INPUT "input.ini"
@@ -58,6 +59,10 @@ ShStatus sh_directory_print(const char *directory, const char *name, ShPrinter p
                             const void *subject, ShError *error);
 ShStatus sh_directory_write(const char *directory, const char *name, const char *text,
                             ShError *error);
+
+/* These set errno when they fail. The first puts a file's writes on the disk, where it can. */
+bool sh_file_sync(int descriptor);
+bool sh_file_write_at(int descriptor, const void *bytes, size_t size, uint64_t offset);
 
 /* Flushes and closes `file`, and reports any write to it that failed. */
 ShStatus sh_file_close(FILE *file, const char *path, bool durable, ShError *error);

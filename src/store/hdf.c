@@ -1,15 +1,9 @@
 #include "store/hdf.h"
 
-#include "store/checksum.h"
-#include "store/directory.h"
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-/* MPI-IO counts bytes in an int. */
-static const size_t most_items_at_once = (size_t)1 << 27U;
-static const size_t longest_text = (size_t)1 << 20U, longest_plain_path = 200;
+static const size_t longest_text = (size_t)1 << 20U;
 
 ShHdfVoice sh_hdf_silence(void) {
   ShHdfVoice voice = {0};
@@ -24,14 +18,12 @@ void sh_hdf_restore(ShHdfVoice voice) {
 
 /* The format of HDF5 1.8 is the oldest with checksums on its metadata, and every reader knows it.
  * HDF5's own locks fail on some cluster file systems, and the directory has one already. */
-static hid_t access_list(MPI_Comm comm) {
+static hid_t access_list(void) {
   const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
   (void)H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   (void)H5Pset_file_locking(list, false, true);
 #endif
-  (void)H5Pset_sieve_buf_size(list, 0); /* or a small write would fail only at the close */
-  if (sh_comm_size(comm) > 1) (void)H5Pset_fapl_mpio(list, comm, MPI_INFO_NULL);
   return list;
 }
 
@@ -63,7 +55,7 @@ hid_t sh_hdf_create(ShHdfImage *image, size_t metadata_bytes) {
                                            .udata_copy = share_context,
                                            .udata_free = keep_context,
                                            .udata = image};
-  const hid_t access = access_list(MPI_COMM_SELF), creation = H5Pcreate(H5P_FILE_CREATE);
+  const hid_t access = access_list(), creation = H5Pcreate(H5P_FILE_CREATE);
   (void)H5Pset_fapl_core(access, 1, false);
   (void)H5Pset_file_image_callbacks(access, &callbacks);
   (void)H5Pset_meta_block_size(access, metadata_bytes);
@@ -76,31 +68,18 @@ hid_t sh_hdf_create(ShHdfImage *image, size_t metadata_bytes) {
   return file;
 }
 
-/* Open MPI 4.1 overruns a buffer on a path of about 250 bytes, and ROMIO takes what precedes a
- * colon for a kind of file system. Such a path is reached through a descriptor of its directory. */
-static int shorten_path(const char *path, ShPath *alias) {
-  *alias = sh_path("", "%s", path);
-  const char *name = strrchr(path, '/');
-  if (!name || (strlen(path) < longest_plain_path && !strchr(path, ':'))) return -1;
-  const int directory = open(sh_path("", "%.*s/", (int)(name - path), path).text, O_RDONLY);
-  const ShPath shorter = sh_path("", "/proc/self/fd/%d%s", directory, name);
-  if (sh_path_exists(shorter.text)) *alias = shorter;
-  return directory;
-}
-
-ShHdfFile sh_hdf_open(MPI_Comm comm, const char *path, bool writable) {
-  ShPath alias;
-  const int directory = shorten_path(path, &alias);
-  const hid_t access = access_list(comm);
-  const hid_t file = H5Fopen(alias.text, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
+hid_t sh_hdf_open(const char *path) {
+  const hid_t access = access_list(), file = H5Fopen(path, H5F_ACC_RDONLY, access);
   (void)H5Pclose(access);
-  return (ShHdfFile){file, directory};
+  return file;
 }
 
-bool sh_hdf_close(ShHdfFile file) {
-  const bool closed = H5Fclose(file.id) >= 0;
-  if (file.directory >= 0) (void)close(file.directory);
-  return closed;
+hid_t sh_hdf_open_together(const char *path, MPI_Comm comm, MPI_Info hints) {
+  const hid_t access = access_list();
+  (void)H5Pset_fapl_mpio(access, comm, hints);
+  const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  (void)H5Pclose(access);
+  return file;
 }
 
 bool sh_hdf_write_attribute(hid_t object, const char *name, hid_t type, const void *value) {
@@ -188,38 +167,16 @@ int sh_hdf_read_shape(hid_t dataset, long long shape[SH_ARRAY_DIMENSIONS]) {
   return dimensions;
 }
 
-static bool transfer_piece(hid_t dataset, const ShArray *array, const ShBlock *piece, void *packed,
-                           bool writing) {
+bool sh_hdf_read_block(hid_t dataset, const ShArray *array, const ShBlock *block, void *packed) {
+  if (sh_block_items(array, block) == 0) return true;
   hsize_t start[SH_ARRAY_DIMENSIONS], count[SH_ARRAY_DIMENSIONS];
-  to_sizes(piece->start, start);
-  to_sizes(piece->count, count);
-  const hid_t memory = make_space(array->dimensions, piece->count), file = H5Dget_space(dataset);
-  const hid_t type = item_type(array);
-  const bool moved = (array->dimensions == 0 ||
-                      H5Sselect_hyperslab(file, H5S_SELECT_SET, start, NULL, count, NULL) >= 0) &&
-                     (writing ? H5Dwrite(dataset, type, memory, file, H5P_DEFAULT, packed)
-                              : H5Dread(dataset, type, memory, file, H5P_DEFAULT, packed)) >= 0;
+  to_sizes(block->start, start);
+  to_sizes(block->count, count);
+  const hid_t memory = make_space(array->dimensions, block->count), file = H5Dget_space(dataset);
+  const bool read = (array->dimensions == 0 ||
+                     H5Sselect_hyperslab(file, H5S_SELECT_SET, start, NULL, count, NULL) >= 0) &&
+                    H5Dread(dataset, item_type(array), memory, file, H5P_DEFAULT, packed) >= 0;
   (void)H5Sclose(file);
   (void)H5Sclose(memory);
-  return moved;
-}
-
-/* A large block goes in slices across its first dimension that is longer than 1. */
-bool sh_hdf_transfer(hid_t dataset, const ShArray *array, const ShBlock *block, void *packed,
-                     bool writing) {
-  const size_t items = sh_block_items(array, block);
-  if (items == 0) return true;
-  if (items <= most_items_at_once) return transfer_piece(dataset, array, block, packed, writing);
-  int d = 0;
-  while (block->count[d] == 1) d++;
-  const size_t layers = (size_t)block->count[d], layer_items = items / layers;
-  const size_t stride = layer_items < most_items_at_once ? most_items_at_once / layer_items : 1;
-  for (size_t layer = 0; layer < layers; layer += stride) {
-    ShBlock slice = *block;
-    slice.start[d] += (long long)layer;
-    slice.count[d] = (long long)(layers - layer < stride ? layers - layer : stride);
-    if (!transfer_piece(dataset, array, &slice, (double *)packed + layer * layer_items, writing))
-      return false;
-  }
-  return true;
+  return read;
 }

@@ -25,14 +25,9 @@ typedef struct {
  * up to the last byte written, and the caller frees that. */
 hid_t sh_hdf_create(ShHdfImage *image, size_t metadata_bytes);
 
-typedef struct {
-  hid_t id;
-  int directory; /* a descriptor that the file's name needs, or -1 */
-} ShHdfFile;
-
-/* Collective. */
-ShHdfFile sh_hdf_open(MPI_Comm comm, const char *path, bool writable);
-bool sh_hdf_close(ShHdfFile file);
+/* Files on the disk are only ever read through HDF5: by one rank, or by all of `comm`. */
+hid_t sh_hdf_open(const char *path);
+hid_t sh_hdf_open_together(const char *path, MPI_Comm comm, MPI_Info hints);
 
 bool sh_hdf_write_attribute(hid_t object, const char *name, hid_t type, const void *value);
 bool sh_hdf_read_attribute(hid_t object, const char *name, hid_t type, void *value);
@@ -47,8 +42,7 @@ hid_t sh_hdf_create_dataset(hid_t file, const char *path, const ShArray *array);
 /* Returns the number of dimensions, or -1. */
 int sh_hdf_read_shape(hid_t dataset, long long shape[SH_ARRAY_DIMENSIONS]);
 
-/* Writes or reads one block, independently of the other ranks. */
-bool sh_hdf_transfer(hid_t dataset, const ShArray *array, const ShBlock *block, void *packed,
-                     bool writing);
+/* By one rank. */
+bool sh_hdf_read_block(hid_t dataset, const ShArray *array, const ShBlock *block, void *packed);
 
 #endif

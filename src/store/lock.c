@@ -4,11 +4,10 @@
 #define _DEFAULT_SOURCE /* NOLINT: for flock, which also works between two runs in one process */
 #include "store/lock.h"
 
+#include "base/host.h"
 #include "store/directory.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -24,10 +23,7 @@ enum { TICKS_PER_SECOND = 20, SECONDS_FOR_THE_DYING = 3, SECONDS_WITHOUT_PULSE =
 struct ShLock {
   ShPath path;
   int descriptor;
-  pthread_t pulse;
-  pthread_mutex_t mutex;
-  pthread_cond_t wake;
-  bool releasing;
+  time_t last_pulse;
 };
 
 typedef struct {
@@ -39,15 +35,21 @@ static void tick(void) {
   (void)nanosleep(&(struct timespec){.tv_nsec = 1000000000L / TICKS_PER_SECOND}, NULL);
 }
 
-/* Opening it afresh makes NFS ask the server. */
+static bool read_through(int descriptor, Signature *signature) {
+  struct stat status;
+  if (fstat(descriptor, &status) == 0) signature->touched = status.st_mtim;
+  if (pread(descriptor, signature->text, sizeof signature->text - 1, 0) < 0) return false;
+  signature->text[strcspn(signature->text, "\n")] = '\0';
+  return true;
+}
+
+/* Opening it afresh makes NFS ask the server. SMB's locks are mandatory: they let a locked file be
+ * read only through the descriptor that locked it. */
 static Signature read_signature(const ShLock *lock) {
   Signature signature = {0};
   const int descriptor = open(lock->path.text, O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return signature;
-  struct stat status;
-  if (fstat(descriptor, &status) == 0) signature.touched = status.st_mtim;
-  if (read(descriptor, signature.text, sizeof signature.text - 1) < 0) signature.text[0] = '\0';
-  signature.text[strcspn(signature.text, "\n")] = '\0';
+  if (!read_through(descriptor, &signature)) (void)read_through(lock->descriptor, &signature);
   (void)close(descriptor);
   return signature;
 }
@@ -84,7 +86,8 @@ static ShStatus take_file(ShLock *lock, bool *kernel_locks, ShError *error) {
     lock->descriptor = open(lock->path.text, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (lock->descriptor < 0) return sh_fail_errno(error, "write", lock->path.text);
     *kernel_locks = flock(lock->descriptor, LOCK_EX | LOCK_NB) == 0;
-    if ((*kernel_locks || errno != EWOULDBLOCK) && still_named(lock)) return SH_OK;
+    const bool taken = !*kernel_locks && (errno == EWOULDBLOCK || errno == EACCES); /* SMB's word */
+    if (!taken && still_named(lock)) return SH_OK;
     (void)close(lock->descriptor);
     lock->descriptor = -1;
     tick();
@@ -109,35 +112,9 @@ static bool has_pulse(const ShLock *lock, const Signature *first, const ShReport
 static ShStatus sign(const ShLock *lock, ShError *error) {
   const Signature own = own_signature();
   if (ftruncate(lock->descriptor, 0) == 0 && dprintf(lock->descriptor, "%s\n", own.text) > 0 &&
-      fsync(lock->descriptor) == 0)
+      sh_file_sync(lock->descriptor))
     return SH_OK;
   return sh_fail_errno(error, "write", lock->path.text);
-}
-
-/* On a thread of its own, because a step or a checkpoint may take minutes. */
-static void *beat(void *argument) {
-  ShLock *lock = argument;
-  (void)pthread_mutex_lock(&lock->mutex);
-  while (!lock->releasing) {
-    (void)futimens(lock->descriptor, NULL);
-    struct timespec until;
-    (void)clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec++;
-    (void)pthread_cond_timedwait(&lock->wake, &lock->mutex, &until);
-  }
-  (void)pthread_mutex_unlock(&lock->mutex);
-  return NULL;
-}
-
-static ShStatus start_pulse(ShLock *lock, ShError *error) {
-  sigset_t all, before;
-  (void)sigfillset(&all);
-  (void)pthread_sigmask(SIG_SETMASK, &all, &before);
-  errno = pthread_create(&lock->pulse, NULL, beat, lock);
-  const ShStatus status =
-      errno ? sh_fail_errno(error, "start a thread for", lock->path.text) : SH_OK;
-  (void)pthread_sigmask(SIG_SETMASK, &before, NULL);
-  return status;
 }
 
 static ShStatus acquire(ShLock *lock, const ShReporter *reporter, ShError *error) {
@@ -147,17 +124,15 @@ static ShStatus acquire(ShLock *lock, const ShReporter *reporter, ShError *error
   const bool surely_dead = !*last.text || (kernel_locks && signed_on_this_host(&last));
   if (!surely_dead && has_pulse(lock, &last, reporter)) return refuse(lock, error);
   SH_TRY(sign(lock, error));
-  return start_pulse(lock, error);
+  if (sh_host.keep_touching) sh_host.keep_touching(lock->descriptor);
+  return SH_OK;
 }
 
 ShStatus sh_lock_acquire(const char *directory, const ShReporter *reporter, ShLock **lock,
                          ShError *error) {
   ShLock *fresh = malloc(sizeof *fresh);
   if (!fresh) return sh_fail(error, "out of memory");
-  *fresh = (ShLock){.path = sh_path(directory, SH_FILE_LOCK),
-                    .descriptor = -1,
-                    .mutex = PTHREAD_MUTEX_INITIALIZER,
-                    .wake = PTHREAD_COND_INITIALIZER};
+  *fresh = (ShLock){.path = sh_path(directory, SH_FILE_LOCK), .descriptor = -1};
   const ShStatus status = acquire(fresh, reporter, error);
   if (status == SH_OK) {
     *lock = fresh;
@@ -166,6 +141,12 @@ ShStatus sh_lock_acquire(const char *directory, const ShReporter *reporter, ShLo
   if (fresh->descriptor >= 0) (void)close(fresh->descriptor);
   free(fresh);
   return status;
+}
+
+void sh_lock_pulse(ShLock *lock) {
+  if (!lock || lock->last_pulse == time(NULL)) return;
+  lock->last_pulse = time(NULL);
+  (void)futimens(lock->descriptor, NULL);
 }
 
 ShStatus sh_lock_confirm(const ShLock *lock, ShError *error) {
@@ -177,11 +158,7 @@ ShStatus sh_lock_confirm(const ShLock *lock, ShError *error) {
 
 void sh_lock_release(ShLock *lock) {
   if (!lock) return;
-  (void)pthread_mutex_lock(&lock->mutex);
-  lock->releasing = true;
-  (void)pthread_cond_signal(&lock->wake);
-  (void)pthread_mutex_unlock(&lock->mutex);
-  (void)pthread_join(lock->pulse, NULL);
+  if (sh_host.keep_touching) sh_host.keep_touching(-1);
   ShError unused;
   if (sh_lock_confirm(lock, &unused) == SH_OK) (void)unlink(lock->path.text);
   (void)close(lock->descriptor);

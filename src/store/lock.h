@@ -10,6 +10,10 @@ typedef struct ShLock ShLock;
 ShStatus sh_lock_acquire(const char *directory, const ShReporter *reporter, ShLock **lock,
                          ShError *error);
 
+/* Shows that this job is alive. Call it often: it costs nothing more than once a second. A program
+ * whose steps may take longer than 15 s also gives sh_host.keep_touching. Takes NULL. */
+void sh_lock_pulse(ShLock *lock);
+
 /* Fails if the lock has passed to another job, which took this one for dead. */
 ShStatus sh_lock_confirm(const ShLock *lock, ShError *error);
 

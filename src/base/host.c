@@ -1,0 +1,3 @@
+#include "base/host.h"
+
+ShHost sh_host;
