@@ -8,6 +8,11 @@ refuse() {
   exit 2
 }
 
+# Under --export=NONE a job has none of your environment, so this may come as its first argument.
+[[ ${1:-} != --site=* ]] || { SPINHYDRO_SITE=${1#*=} && shift; }
+
+# A site.sh that was kept from an older version lacks these.
+io_hints=()
 # shellcheck source=site.sh
 source "${jobs:?}/site.sh"
 if [[ -n ${SPINHYDRO_SITE:-} ]]; then
@@ -30,6 +35,11 @@ start_job() {
   load_modules || refuse "load_modules of site.sh failed"
   set -u
   find_program
+  # Or srun would follow sbatch's --export=NONE, and the ranks would not see the modules.
+  export SLURM_EXPORT_ENV=ALL
+  # Every core has a rank already, and BLAS would start a thread for each core in each rank.
+  export {OMP,OPENBLAS,MKL,BLIS}_NUM_THREADS=1
+  ((${#io_hints[@]} == 0)) || export SPINHYDRO_IO_HINTS=${io_hints[*]}
 }
 
 # Splits a command line into `directory` (-o), `varied` (--vary) and the other `arguments`.
@@ -52,7 +62,7 @@ split_arguments() {
     esac
     shift
   done
-  [[ -n $directory ]] || refuse "name the output folder with -o DIR"
+  [[ -n $directory ]] || refuse "name the output with -o DIR"
 }
 
 # Sets `points` to the number of combinations of `varied`, and `point` to the keys of number $1.

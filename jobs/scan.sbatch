@@ -8,6 +8,7 @@
 set -u
 
 # Slurm runs a copy of this file, but remembers where the original lies.
+[[ ${1:-} != --jobs=* ]] || { SPINHYDRO_JOBS=${1#*=} && shift; }
 jobs=${SPINHYDRO_JOBS:-$(scontrol show job "$SLURM_JOB_ID" |
   sed -n '/^ *Command=/ { s|^ *Command=\(.*\)/scan\.sbatch.*|\1|p; q }')}
 # shellcheck source=chain.sh

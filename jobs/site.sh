@@ -18,6 +18,11 @@ load_modules() {
 # --mpi=pmi2; Cray's needs neither. Where srun cannot start your MPI, use launcher=(mpirun).
 launcher=(srun --kill-on-bad-exit --mpi=pmix)
 
+# MPI-IO hints for checkpoints and snapshots: see docs/cluster.md.
+io_hints=(
+  # striping_factor=16 striping_unit=4194304 cb_nodes=16
+)
+
 # Empty means the program that was built or installed with these scripts.
 program=
 # A Python with numpy and matplotlib, for the scaling series. Empty means the tool's own.

@@ -25,6 +25,7 @@ class Site:
     def call(self, *command, status=0, **env):
         return call(*command, cwd=self.home, status=status, env={
             "PATH": path_with(self.home / "bin"), "HOME": self.home, "SLURM_JOB_ID": 7,
+            "SBATCH_EXPORT": None,
             "SLURM_ARRAY_JOB_ID": None, "SLURM_ARRAY_TASK_ID": None, "SLURM_RESTART_COUNT": None,
             "SPINHYDRO_JOBS": ROOT / "jobs", "SPINHYDRO_SITE": self.home / "site.sh", **env})
 
@@ -117,12 +118,42 @@ def test_a_scan_covers_each_combination_and_requeues_one_task(site):
     assert site.received("scontrol") == ["requeue", "7_5"]
 
 
+@pytest.mark.parametrize("option, variable", [(["--export=NONE"], None), ([], "NONE")])
+@pytest.mark.parametrize("kind, more", [("run", []), ("scan", ["--vary", "gas.beta=1"]),
+                                        ("infer", ["input file.ini"])])
+def test_a_job_without_your_environment_has_the_site_s_settings(site, option, variable, kind, more):
+    with open(site.home / "site.sh", "a") as settings:
+        print("io_hints=(cb_nodes=2 striping_factor=4)\n"
+              "load_modules() { export OPENBLAS_NUM_THREADS=64; }", file=settings)
+    write_script(site.home / "bin/sbatch", 'while [[ $1 == -* ]]; do shift; done\n'
+                 'exec env -i "HOME=$HOME" "PATH=$PATH" SLURM_JOB_ID=7 SLURM_ARRAY_TASK_ID=0 '
+                 'SLURM_EXPORT_ENV=NONE bash "$@"')
+    write_script(site.home / "bin/spinhydro", f'env > "$HOME/seen"; {RECORD}\n'
+                 f'[[ $1 == infer ]] || {{ mkdir -p "$3"; {ends("finished", "null")}; }}')
+    site.call(ROOT / "jobs/submit", *option, kind, "input file.ini", *more, "-o", AWKWARD,
+              SBATCH_EXPORT=variable, SPINHYDRO_SITE="./site.sh")
+    assert {"SLURM_EXPORT_ENV=ALL", "SPINHYDRO_IO_HINTS=cb_nodes=2 striping_factor=4",
+            *(f"{blas}_NUM_THREADS=1" for blas in ("OMP", "OPENBLAS", "MKL", "BLIS"))} <= set(
+                (site.home / "seen").read_text().splitlines())
+    assert not [word for word in site.received("spinhydro") if word.startswith(("--j", "--s"))]
+
+
+def test_an_inference_gets_its_arguments_as_text_and_gives_its_status(site):
+    write_script(site.home / "bin/spinhydro", f"{RECORD}; exit 2")
+    site.call("bash", ROOT / "jobs/infer.sbatch", "input file.ini", "my rates.csv", "--x", "a b",
+              "-o", f"{AWKWARD}/d.json", status=2)
+    assert site.received("spinhydro") == ["infer", "-o", f"{AWKWARD}/d.json", "input file.ini",
+                                          "my rates.csv", "--x", "a b"]
+    assert (site.home / AWKWARD).is_dir()
+
+
 @pytest.mark.parametrize("arguments, message", [
     (["run", "input file.ini"], "-o DIR"),
     (["run", "absent.ini", "-o", "x"], "absent.ini"),
     (["run", "input file.ini", "-o", "x", "--overwrite"], "--overwrite"),
     (["scan", "input file.ini", "-o", "x"], "--vary"),
     (["scan", "input file.ini", "-o", "x", "--vary", "gas.beta=1,,2"], "gas.beta=1,,2"),
+    (["infer", "input file.ini", "absent.csv", "-o", "x.json"], "absent.csv"),
     (["walk"], "usage"),
 ])
 def test_mistakes_are_refused_before_the_queue(site, arguments, message):
