@@ -7,9 +7,6 @@ MAKEFLAGS += --no-print-directory
 # Not taken from the environment, where conda's compilers set it to something else.
 BUILD := build
 CFLAGS ?= -O2 -g1
-ifeq ($(origin CC),default)
-CC := mpicc
-endif
 
 # Parallel unless -j says otherwise, but gentle on a login node, and never while cleaning.
 JOBS ?= $(shell n=$$(nproc 2>/dev/null || echo 2); echo $$((n < 8 ? n : 8)))
@@ -25,6 +22,8 @@ record = mkdir -p $(@D); text=$(call quote,$(1)); \
 
 # NAME = $(call once,NAME,COMMAND) runs the command when NAME is first used, and keeps its output.
 once = $(eval $(1) := $$(shell $$(2) 2>/dev/null))$($(1))
+
+include tools/make/stack.mk
 
 # The libraries may be installed by this very run, so their flags are read when a recipe needs them.
 DEP_CFLAGS = $(call once,DEP_CFLAGS,sed -n 's/^cflags=//p' $(BUILD)/libraries)
@@ -90,7 +89,7 @@ clean: ## remove everything built
 help: ## list the targets
 	@sed -n 's/^\([a-z][a-z0-9-]*\):.*## \(.*\)/\1|\2/p' Makefile tools/make/*.mk | sort | \
 	  awk -F'|' '{ printf "  make %-15s %s\n", $$1, $$2 }'
-	@echo "Settings: CC, CFLAGS, PETSC_DIR, PREFIX, NO_APT=1, V=1 and more, in docs/install.md."
+	@echo "Settings: CC, CFLAGS, PETSC_DIR, STACK=conda, PREFIX, V=1 and more, in docs/install.md."
 
-include $(sort $(wildcard tools/make/*.mk))
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+include $(filter-out %/stack.mk,$(sort $(wildcard tools/make/*.mk)))
+-include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)

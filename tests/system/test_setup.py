@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(
     reason="the mocks stand in front of Debian's own libraries")
 
 SITE_VARIABLES = ("NO_APT PETSC_DIR PETSC_ARCH SLEPC_DIR HDF5_DIR PETSC_PC HDF5_PC LOADEDMODULES "
-                  "PKG_CONFIG_PATH BUILD CFLAGS").split()
+                  "PKG_CONFIG_PATH BUILD CFLAGS STACK CONDA_ENV").split()
 HIDDEN = {"petsc", "PETSc", "slepc", "SLEPc", "hdf5", "hdf5-mpi", "hdf5-openmpi"}
 APT = """
 echo "$*" >> "$MOCK_ROOT/apt.log"
@@ -135,6 +135,41 @@ def test_a_petsc_from_the_search_path_also_rules_out_apt(machine):
         "prefix=/opt/petsc\nName: PETSc\nDescription: a site's\nVersion: 3.22\n")
     assert "PETSc comes from /opt/petsc" in machine.make(status=2).stderr
     assert not machine.apt_calls
+
+
+def test_a_module_s_library_comes_before_the_system_s(machine):
+    site = machine.module("site", "hdf5", "hdf5-openmpi")
+    for pc in (machine.home / "uninstalled").iterdir():
+        pc.rename(machine.home / "pkgconfig" / pc.name)
+    machine.make(PKG_CONFIG_PATH=site / "lib/pkgconfig", CC="gcc")
+    libraries = (machine.project / "build/libraries").read_text()
+    assert f"-rpath,{site}/lib" in libraries
+    assert libraries.endswith("/mpicc\n"), "a module's CC=gcc cannot link MPI"
+
+
+# Its environment stands on Debian's own compiler and libraries.
+CONDA = """
+echo "$*" >> "$MOCK_ROOT/conda.log"
+until [[ $1 == --prefix ]]; do shift; done
+mkdir -p "$2"/{bin,conda-meta,lib/pkgconfig}
+printf '#!/bin/sh\\nexec /usr/bin/mpicc "$@"\\n' > "$2/bin/mpicc" && chmod +x "$2/bin/mpicc"
+cp -P "$MOCK_ROOT"/{pkgconfig,uninstalled}/* "$2/lib/pkgconfig"
+"""
+
+
+def test_without_root_one_make_builds_an_environment_and_keeps_to_it(machine):
+    wanted = Path(shutil.copy(ROOT / "tools/environment.yml", machine.project / "tools"))
+    write_script(machine.home / "bin/micromamba", CONDA)
+    assert "set CONDA_ENV to a plainer path" in machine.make(status=2, MOCK_UID=1000).stderr
+    folder = machine.home / "environment"
+    assert "tools/environment.yml" in machine.make(MOCK_UID=1000, CONDA_ENV=folder).stderr
+    assert f"compiler={folder}/bin/mpicc" in (machine.project / "build/libraries").read_text()
+
+    assert not machine.make(CONDA_ENV=folder).stderr
+    wanted.write_text(wanted.read_text() + "  - zlib\n")
+    machine.make(CONDA_ENV=folder)
+    calls = (machine.home / "conda.log").read_text().splitlines()
+    assert [line.split()[1] for line in calls] == ["create", "update"] and not machine.apt_calls
 
 
 def test_a_serial_hdf5_is_refused_by_name(machine):

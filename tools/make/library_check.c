@@ -1,5 +1,4 @@
 /* find-libraries compiles and links this, to refuse unsuitable libraries in plain words. */
-#include <csv.h>
 #include <gsl/gsl_errno.h>
 #include <hdf5.h>
 #include <ini.h>
@@ -20,7 +19,6 @@
 #endif
 
 int main(void) {
-  struct csv_parser parser;
-  return SlepcInitializeNoArguments() || H5open() || csv_init(&parser, 0) || !json_null() ||
+  return SlepcInitializeNoArguments() || H5open() || !json_null() ||
          !gsl_strerror(0) || ini_parse_string("", NULL, NULL);
 }

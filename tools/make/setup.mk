@@ -10,7 +10,7 @@ PYTHON := $(shell ! /usr/bin/python3 $(HAS_NUMPY) && python3 $(HAS_NUMPY) && \
   echo python3 || echo /usr/bin/python3)
 endif
 
-TOOLCHAIN = CC=$(call quote,$(CC)) CPPFLAGS=$(call quote,$(CPPFLAGS)) \
+TOOLCHAIN = PATH=$(call quote,$(PATH)) CC=$(call quote,$(CC)) CPPFLAGS=$(call quote,$(CPPFLAGS)) \
   LDFLAGS=$(call quote,$(LDFLAGS)) PYTHON=$(call quote,$(PYTHON))
 
 .PHONY: setup packages
@@ -18,7 +18,13 @@ NEEDS_setup := build plot unit test lint
 setup: packages ## install what is missing to build, plot, test and lint
 
 packages:
+ifeq ($(STACK),conda)
+	$(Q)tools/make/conda-environment make $(call quote,$(CONDA_ENV))
+	$(Q)$(TOOLCHAIN) NO_APT=1 tools/make/ensure-packages \
+	  $(filter-out unit test $(if $(filter setup,$(MAKECMDGOALS)),lint),$(NEEDED))
+else
 	$(Q)$(TOOLCHAIN) BUILD=$(BUILD) tools/make/ensure-packages $(NEEDED)
+endif
 
 $(BUILD)/libraries: packages
 	@mkdir -p $(@D)

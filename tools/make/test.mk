@@ -19,10 +19,12 @@ PYTEST = SPINHYDRO_BUILD=$(call quote,$(BUILD)) $(PYTHON) -m pytest $(PYTEST_FLA
 PYTEST_SYSTEM = $(PYTEST) -n $(JOBS) --dist loadfile tests/system
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-unit test-system test-long test-slurm test-sanitize sanitized-tests
+UNIT_TESTS := $(if $(filter system,$(STACK))$(CRITERION_DIR),$(BUILD)/unit_tests)
+
+.PHONY: test-conda test-stack test test-unit test-system test-long test-slurm test-sanitize sanitized-tests
 NEEDS_test := build unit plot test
-test: $(BUILD)/unit_tests $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
-	$(BUILD)/unit_tests
+test: $(UNIT_TESTS) $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
+	$(or $(UNIT_TESTS),@echo "no unit tests: conda-forge has no Criterion, and CRITERION_DIR is not set")
 	$(PYTEST_SYSTEM) -m 'not slow'
 
 NEEDS_test-unit := build unit
@@ -33,13 +35,23 @@ NEEDS_test-system := build plot test
 test-system: $(SYSTEM_UNDER_TEST) ## run the program's tests alone; PYTEST_FLAGS='-k NAME' picks some
 	$(PYTEST_SYSTEM) -m 'not slow'
 
-NEEDS_test-long := build plot test long
+NEEDS_test-long := build plot test long wheel
 test-long: $(SYSTEM_UNDER_TEST) ## run the slow tests, which `make test` leaves out
 	$(PYTEST_SYSTEM) -m slow
 
 NEEDS_test-slurm := build plot test slurm
 test-slurm: all ## run the jobs on a private Slurm, which it starts and stops
 	$(PYTEST) -v tests/slurm
+
+NEEDS_test-conda := nothing
+test-conda: ## build on conda-forge's newest libraries and MPICH, and run the tests that meet them
+	$(MAKE) STACK=conda CONDA_ENV=$(call quote,$(or $(wildcard $(CONDA_ENV)),$(BUILD)/conda-env)) \
+	  BUILD=$(BUILD)/conda test-stack
+
+# The tests that lean hardest on MPI, HDF5 and PETSc.
+STACK_TESTS := failures file_systems formats modes one_rank restart stopping
+test-stack: $(SYSTEM_UNDER_TEST)
+	$(PYTEST) -n $(JOBS) --dist loadfile -m 'not slow' $(STACK_TESTS:%=tests/system/test_%.py)
 
 # -Og compiles a quarter faster than -O1, and the tests are too short to win that back.
 NEEDS_test-sanitize := build unit plot test
