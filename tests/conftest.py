@@ -8,5 +8,5 @@ import shutil
 import tempfile
 
 SESSIONS = tempfile.mkdtemp(prefix="mpi-")
-os.environ["OMPI_MCA_orte_tmpdir_base"] = SESSIONS
+os.environ["OMPI_MCA_orte_tmpdir_base"] = os.environ["PRTE_MCA_prte_tmpdir_base"] = SESSIONS
 atexit.register(shutil.rmtree, SESSIONS, ignore_errors=True)

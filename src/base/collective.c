@@ -53,8 +53,9 @@ const char *sh_petsc_detail(int code) {
 void sh_error_from_petsc(ShError *error, int code, const char *call) {
   const char *kind = NULL, *detail = sh_petsc_detail(code);
   (void)PetscErrorMessage(code, &kind, NULL);
-  sh_error_format(error, "PETSc failed in %.*s: %s%s%s", (int)strcspn(call, "("), call,
-                  kind ? kind : "unknown error", *detail ? ": " : "", detail);
+  if (!kind || !*kind) kind = *detail ? "" : "unknown error";
+  sh_error_format(error, "PETSc failed in %.*s: %s%s%s", (int)strcspn(call, "("), call, kind,
+                  *kind && *detail ? ": " : "", detail);
 }
 
 ShStatus sh_share_text(MPI_Comm comm, char **text, ShError *error) {

@@ -3,6 +3,7 @@
 #include "base/collective.h"
 #include "base/host.h"
 #include "cli/console.h"
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -82,14 +83,16 @@ void sh_last_resort_begin(void) {
 PetscErrorCode sh_last_resort_for_petsc(MPI_Comm comm, int line, const char *function,
                                         const char *file, PetscErrorCode code, PetscErrorType type,
                                         const char *message, void *context) {
-  (void)comm, (void)line, (void)file, (void)message, (void)context;
+  (void)comm, (void)line, (void)file, (void)message;
   if (type != PETSC_ERROR_INITIAL) return code;
+  /* PETSc 3.18's allocator gives a line number for a code. */
+  if (!strcmp(function, "PetscMallocAlign")) code = PETSC_ERR_MEM;
   ShError error;
   sh_error_from_petsc(&error, (int)code, function);
   sh_error_format(&error, "on rank %d, %s", sh_comm_rank(MPI_COMM_WORLD), error.message);
   MPI_Request everyone = MPI_REQUEST_NULL;
   MPI_Ibarrier(channels.petsc_errors, &everyone);
-  await(&everyone, SECONDS_AFTER_PETSC, SH_FAILED, &error);
+  await(&everyone, SECONDS_AFTER_PETSC, *(const ShStatus *)context, &error);
   return code;
 }
 

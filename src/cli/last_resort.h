@@ -10,7 +10,8 @@
 /* Collective. Call it as soon as MPI has started. */
 void sh_last_resort_begin(void);
 
-/* PETSc's error handler. It returns only from an error that every rank has. */
+/* PETSc's error handler. It returns only from an error that every rank has. Its context is
+ * the status with which it would end the job. */
 PetscErrorCode sh_last_resort_for_petsc(MPI_Comm comm, int line, const char *function,
                                         const char *file, PetscErrorCode code, PetscErrorType type,
                                         const char *message, void *context);

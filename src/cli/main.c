@@ -53,14 +53,19 @@ static void start_mpi(void) {
 /* PETSc's own error handler prints a trace, and lets the other ranks sleep and exit 0. Its signal
  * handler would turn a batch system's signals into such errors. */
 static ShStatus start_petsc(int count, char **words, ShError *error) {
-  SH_PETSC(PetscPushErrorHandler(sh_last_resort_for_petsc, NULL), error);
+  static ShStatus blame;
+  blame = count > 1 ? SH_BAD_INPUT : SH_FAILED; /* as it starts, its options are the likely cause */
+  SH_PETSC(PetscPushErrorHandler(sh_last_resort_for_petsc, &blame), error);
   SH_PETSC(PetscOptionsSetValue(NULL, "-no_signal_handler", "true"), error);
   const int code = (int)SlepcInitialize(&count, &words, NULL, NULL);
   sh_last_resort_for_mpi();
-  if (code == 0) return SH_OK;
+  if (code == 0) {
+    blame = SH_FAILED;
+    return SH_OK;
+  }
   const char *detail = sh_petsc_detail(code);
   sh_error_format(error, "PETSc cannot start: %s", *detail ? detail : "it gives no reason");
-  return count > 1 ? SH_BAD_INPUT : SH_FAILED;
+  return blame;
 }
 
 static ShStatus stop_petsc(ShError *error) {

@@ -1,69 +1,48 @@
-/* Preloaded into the program, this breaks its own writes to one directory. test_failures.py builds
- * it.
+/* Preloaded into the program, this breaks its own writes to one directory.
  *
  *   FAULT_DIRECTORY  calls on other files pass
  *   FAULT_RANK       the rank that suffers
+ *   FAULT_AFTER      if set, no call counts until the directory has a file of this name
  *   FAULT_AT         the first call to break, counting writes, syncs, links and renames from 0
  *   FAULT_KIND       full: it and all later writes fail     once: it alone fails
  *                    lose: it claims a write it never made  kill: half of it, then SIGKILL
+ *                    stall: half of it, then it logs `stalled` and never returns
+ *                    quota: writes pass, and it and all later syncs fail, as on NFS
  *                    no_locks: the file system has neither flock nor hard links
  *   FAULT_LOG        a file that gains a line for each call that counts */
-#define _GNU_SOURCE
-#include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
+#include "preload.h"
+
 #include <signal.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/file.h>
 #include <sys/uio.h>
-#include <unistd.h>
-
-#define REAL(name) ((__typeof__(&(name)))dlsym(RTLD_NEXT, #name))
 
 typedef enum { PASS, FAIL, LOSE, KILL } Fate;
 
-static const char *setting(const char *name, const char *fallback) {
-  const char *value = getenv(name);
-  return value ? value : fallback;
-}
-
-static bool kind_is(const char *kind) {
-  return !strcmp(setting("FAULT_KIND", ""), kind);
-}
-
-static void log_call(const char *call, const char *name) {
-  const int log = open(setting("FAULT_LOG", ""), O_WRONLY | O_CREAT | O_APPEND, 0666);
-  if (log < 0) return;
-  dprintf(log, "%s %s\n", call, name);
-  close(log);
-}
-
 static Fate fate_of(const char *call, const char *path) {
   static long calls;
-  const char *directory = setting("FAULT_DIRECTORY", "?");
-  if (strncmp(path, directory, strlen(directory)) != 0 || path[strlen(directory)] != '/' ||
-      strcmp(setting("OMPI_COMM_WORLD_RANK", "0"), setting("FAULT_RANK", "0")) != 0)
-    return PASS;
-  log_call(call, path + strlen(directory) + 1);
+  if (!name_in_directory(path) || !rank_suffers()) return PASS;
+  char awaited[PATH_MAX];
+  snprintf(awaited, sizeof awaited, "%s/%s", getenv("FAULT_DIRECTORY"), setting("FAULT_AFTER", ""));
+  if (calls == 0 && access(awaited, F_OK) != 0) return PASS;
+  log_call(call, name_in_directory(path));
   const long late = calls++ - strtol(setting("FAULT_AT", "999999999"), NULL, 10);
   errno = ENOSPC;
   if (late >= 0 && kind_is("full")) return FAIL;
+  errno = EDQUOT;
+  if (late >= 0 && kind_is("quota") && !strcmp(call, "sync")) return FAIL;
   if (late != 0) return PASS;
   errno = EIO;
-  return kind_is("once") ? FAIL : kind_is("lose") ? LOSE : kind_is("kill") ? KILL : PASS;
+  if (kind_is("kill") || kind_is("stall")) return KILL;
+  return kind_is("once") ? FAIL : kind_is("lose") ? LOSE : PASS;
 }
 
 static Fate fate_of_descriptor(const char *call, int descriptor) {
-  char entry[64], path[PATH_MAX] = "";
-  snprintf(entry, sizeof entry, "/proc/self/fd/%d", descriptor);
-  return readlink(entry, path, sizeof path - 1) > 0 ? fate_of(call, path) : PASS;
+  return fate_of(call, path_of(descriptor).text);
 }
 
 static bool goes_ahead(Fate fate) {
+  if (fate == KILL && kind_is("stall"))
+    for (log_call("stalled", "");;) pause();
   if (fate == KILL) raise(SIGKILL);
   return fate == PASS;
 }

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import ENVIRONMENT, Run, command, datasets
+from harness import ENVIRONMENT, PROGRAM, Run, command, datasets
 
 # About 200 steps, on a grid that up to four ranks can share.
 SMALL = ("grid.cells=24 48", "init.amplitude=0.3", "gas.beta_t=0.2", "time.end=24",
@@ -97,6 +97,20 @@ def wait_until(condition, seconds=120):
         time.sleep(0.002)
 
 
+def descendants(ancestor):
+    """The name of each process that a process has started, however indirectly, by its id."""
+    children = {}
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            name, _, rest = (entry / "stat").read_text().partition("(")[2].rpartition(")")
+            children.setdefault(int(rest.split()[1]), {})[int(entry.name)] = name
+    found, parents = {}, [ancestor]
+    for parent in parents:
+        found.update(children.get(parent, {}))
+        parents += children.get(parent, {})
+    return found
+
+
 class Job:
     """A run in the background. Leaving its `with` block kills whatever is left of it."""
 
@@ -112,20 +126,16 @@ class Job:
 
     def __exit__(self, *_):
         if self.process.poll() is None:
-            self.send(signal.SIGKILL, [*self.rank_ids(), self.process.pid])
+            self.send(signal.SIGKILL, [*descendants(self.process.pid), self.process.pid])
         self.process.wait()
 
     def rank_ids(self):
-        """The process ids of the ranks, in the order in which they were launched."""
+        """The process ids of the ranks, in the order in which they were launched. They are the
+        launcher's children under Open MPI, and its grandchildren under MPICH."""
         if self.ranks == 1:
             return [self.process.pid]
-        children = []
-        for entry in Path("/proc").glob("[0-9]*"):
-            with contextlib.suppress(OSError):
-                parent = (entry / "stat").read_text().rpartition(")")[2].split()[1]
-                if int(parent) == self.process.pid:
-                    children.append(int(entry.name))
-        return sorted(children)
+        found = descendants(self.process.pid)
+        return sorted(child for child, name in found.items() if name == PROGRAM.name)
 
     @staticmethod
     def send(number, ids):

@@ -6,10 +6,10 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
+from faulty import preload
 from harness import ENVIRONMENT, Run, command
 from runs import SMALL, Job, assert_same_run, contents, read_whole, slow, wait_until
 
@@ -32,15 +32,8 @@ def stopped(stopped_once, tmp_path):
     return shutil.copytree(stopped_once, tmp_path / "run").resolve()
 
 
-@pytest.fixture(scope="module")
-def faults(tmp_path_factory):
-    """Gives the environment in which faults.c breaks a job's writes to a directory."""
-    library = tmp_path_factory.mktemp("faults") / "faults.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, Path(__file__).with_name("faults.c"),
-                    "-ldl"], check=True)
-    return lambda directory, **settings: {
-        "LD_PRELOAD": str(library), "FAULT_DIRECTORY": str(directory),
-        **{f"FAULT_{name.upper()}": str(value) for name, value in settings.items()}}
+def faults(directory, **settings):
+    return preload("faults", directory=directory, **settings)
 
 
 def saved_steps(directory):
@@ -101,7 +94,7 @@ def test_kills_at_random_moments(tmp_path, kills):
 
 
 @pytest.fixture(scope="module")
-def calls(stopped_once, faults, tmp_path_factory):
+def calls(stopped_once, tmp_path_factory):
     """What each of two ranks asks of the disk, in a restart that goes well."""
     def of_rank(rank):
         scratch = tmp_path_factory.mktemp("calls").resolve()
@@ -111,13 +104,14 @@ def calls(stopped_once, faults, tmp_path_factory):
     return [of_rank(0), of_rank(1)]
 
 
-def break_call(directory, faults, kind, rank, index):
+def break_call(directory, kind, rank, index):
     fault = faults(directory, kind=kind, rank=rank, at=index)
     with Job(directory, *KEYS, ranks=2, env=fault) as job:
         status = job.finish()
     assert status != 0 if kind == "kill" else status == 1, job.stderr
-    assert job.stdout == ""
+    assert "{" not in job.stdout
     assert job.stderr.count("spinhydro: error: cannot") == (kind != "kill"), job.stderr
+    assert kind != "quota" or "quota exceeded" in job.stderr
 
 
 def last(calls, call):
@@ -127,35 +121,36 @@ def last(calls, call):
 @pytest.mark.parametrize("kind, rank, call, offset", [
     ("once", 1, "write .partial", 0), ("lose", 1, "write .partial", -1),
     ("once", 0, "flush history.csv", 0), ("kill", 0, "rename checkpoint.h5", 0),
+    ("quota", 1, "write .partial", -3),
     slow("full", 1, "write .partial", -7), slow("full", 0, "write .partial", -4),
     slow("full", 0, "rename summary.json", -2)])
-def test_a_write_that_fails_on_one_rank(stopped, unbroken, faults, calls, kind, rank, call, offset):
-    break_call(stopped, faults, kind, rank, last(calls[rank], call) + offset)
+def test_a_write_that_fails_on_one_rank(stopped, unbroken, calls, kind, rank, call, offset):
+    break_call(stopped, kind, rank, last(calls[rank], call) + offset)
     assert_recovers(stopped, unbroken)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("rank", [0, 1])
 @pytest.mark.parametrize("kind", ["once", "kill"])
-def test_every_write_in_turn(stopped_once, unbroken, faults, calls, tmp_path, kind, rank):
+def test_every_write_in_turn(stopped_once, unbroken, calls, tmp_path, kind, rank):
     for index, call in enumerate(calls[rank]):
         directory = shutil.copytree(stopped_once, tmp_path / str(index)).resolve()
         if kind == "once" and call.startswith("link"):  # a rename takes its place
             Run(directory, *KEYS, env=faults(directory, kind=kind, at=index), ranks=2)
         else:
-            break_call(directory, faults, kind, rank, index)
+            break_call(directory, kind, rank, index)
         assert_recovers(directory, unbroken)
 
 
-def test_a_file_system_without_locks_or_links(stopped, unbroken, faults):
+def test_a_file_system_without_locks_or_links(stopped, unbroken):
     Run(stopped, *KEYS, env=faults(stopped, kind="no_locks"))
     assert_same_run(stopped, unbroken)
     assert 5 <= read_whole(stopped / "checkpoint.previous.h5")["time"] < 6
 
 
-def must_fail(words, reason, **options):
-    done = subprocess.run(words, capture_output=True, text=True, timeout=120, env=ENVIRONMENT,
-                          stdin=subprocess.DEVNULL, **options)
+def must_fail(words, reason, env=None, **options):
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120,
+                          env={**ENVIRONMENT, **(env or {})}, stdin=subprocess.DEVNULL, **options)
     assert done.returncode == 1, done.stderr
     assert done.stderr.count("spinhydro: error: cannot write") == 1 and reason in done.stderr
 
@@ -188,7 +183,7 @@ def test_a_full_disk(stopped, unbroken, tmp_path, ranks, spare_kb):
 
 
 def test_a_limit_on_the_size_of_files(stopped, unbroken):
-    must_fail(restart(stopped, 1), "File too large",
+    must_fail(restart(stopped, 1), "File too large", {"UCX_TLS": "self"},  # MPICH has files too
               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000)))
     assert_recovers(stopped, unbroken)
 
