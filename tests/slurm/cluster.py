@@ -1,4 +1,4 @@
-"""A private single-node Slurm, with its own key, ports and folders, that listens on loopback."""
+"""A private Slurm, with its own key, ports and folders."""
 import getpass
 import os
 import re
@@ -15,15 +15,14 @@ ClusterName=spinhydro
 SlurmctldHost={host}({address})
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser={user}
 SlurmdUser={user}
 # A requeued job waits for its credential to expire.
 AuthInfo=socket={home}/munge.socket,cred_expire=10
 StateSaveLocation={home}/state
-SlurmdSpoolDir={home}/spool
+SlurmdSpoolDir={home}/spool/%n
 SlurmctldPidFile={home}/slurmctld.pid
-SlurmdPidFile={home}/slurmd.pid
+SlurmdPidFile={home}/slurmd.%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SlurmdParameters=config_overrides
@@ -35,9 +34,9 @@ PreemptMode=REQUEUE
 MailProg=/bin/true
 KillWait=10
 MinJobAge=3600
-NodeName=node NodeHostname={host} NodeAddr={address} CPUs=4
-PartitionName=main Nodes=node Default=YES MaxTime=INFINITE PriorityTier=1
-PartitionName=urgent Nodes=node MaxTime=INFINITE PriorityTier=2
+{nodes}
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE PriorityTier=1
+PartitionName=urgent Nodes=ALL MaxTime=INFINITE PriorityTier=2
 """
 
 
@@ -72,19 +71,26 @@ def loopback_identity():
 
 
 class Cluster:
+    """One node, which listens on loopback."""
+
     def __init__(self, home):
         self.home = home
         self.ports = free_ports(2)
         self.host, self.address, self.prefix = loopback_identity()
+        self.login = []  # what a user's command is run under
+        self.nodes = {"node": self.prefix}
+        self.node_settings = (
+            "CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n"
+            f"NodeName=node NodeHostname={self.host} NodeAddr={self.address} CPUs=4")
         # Nothing may lead these tests to a real cluster.
         self.environment = {name: value for name, value in ENVIRONMENT.items()
                             if not name.startswith(("SLURM_", "SBATCH_", "SPINHYDRO_SITE"))}
         self.environment["SLURM_CONF"] = str(home / "slurm.conf")
 
     def call(self, *command, env=None, cwd=None, check=True):
-        done = subprocess.run(list(map(str, command)), env={**self.environment, **(env or {})},
-                              cwd=cwd, capture_output=True, text=True, timeout=120,
-                              stdin=subprocess.DEVNULL)
+        words = [*self.login, "env", f"--chdir={cwd or self.home}", *map(str, command)]
+        done = subprocess.run(words, env={**self.environment, **(env or {})}, capture_output=True,
+                              text=True, timeout=300, stdin=subprocess.DEVNULL)
         assert done.returncode == 0 or not check, done.stderr
         return done.stdout.strip()
 
@@ -95,17 +101,17 @@ class Cluster:
         wait_for(lambda: not self.call("squeue", "--noheader", "--jobs", job), f"job {job}")
 
     def is_running_anything(self):
-        return any((self.home / "spool").glob("node_*"))  # a socket for each step
+        return any((self.home / "spool").glob("*/node_*"))  # a socket for each step
 
     def cancel_all(self):
         self.call("scancel", "--me")
         wait_for(lambda: not self.call("squeue", "--noheader"), "the queue to empty")
 
     @contextmanager
-    def daemon(self, name, *arguments):
+    def daemon(self, prefix, name, *arguments):
         program = shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin")
-        with open(self.home / f"{name}.out", "w") as log:
-            process = subprocess.Popen([*self.prefix, program, *arguments], env=self.environment,
+        with open(self.home / f"{name}.out", "a") as log:
+            process = subprocess.Popen([*prefix, program, *arguments], env=self.environment,
                                        cwd=self.home, stdin=subprocess.DEVNULL, stdout=log,
                                        stderr=log)
         try:
@@ -117,15 +123,19 @@ class Cluster:
             except subprocess.TimeoutExpired:
                 process.kill()
 
+    def print_logs(self):
+        for log in self.home.glob("*.out"):
+            print(log.name, *log.read_text().splitlines()[-20:], sep="\n")
+
     def configure(self):
         key = self.home / "munge.key"
         key.touch(0o600)
         key.write_bytes(os.urandom(128))
-        for folder in "state", "spool":
-            (self.home / folder).mkdir()
+        for folder in "state", *(f"spool/{node}" for node in self.nodes):
+            (self.home / folder).mkdir(parents=True)
         (self.home / "slurm.conf").write_text(CONFIGURATION.format(
             home=self.home, ports=self.ports, user=getpass.getuser(), host=self.host,
-            address=self.address))
+            address=self.address, nodes=self.node_settings))
 
     @contextmanager
     def running(self):
@@ -134,11 +144,14 @@ class Cluster:
                  [("key-file", "key"), ("socket", "socket"), ("pid-file", "pid"),
                   ("seed-file", "seed")]]
         with ExitStack() as stack:
-            stack.enter_context(self.daemon("munged", "--foreground", "--force", *files))
+            stack.callback(self.print_logs)
+            stack.enter_context(self.daemon(self.prefix, "munged", "--foreground", "--force",
+                                            *files))
             wait_for((self.home / "munge.socket").exists, "munged", 30)
-            stack.enter_context(self.daemon("slurmctld", "-D"))
-            stack.enter_context(self.daemon("slurmd", "-D", "-N", "node"))
+            stack.enter_context(self.daemon(self.prefix, "slurmctld", "-D"))
+            for node, prefix in self.nodes.items():
+                stack.enter_context(self.daemon(prefix, "slurmd", "-D", "-N", node))
             wait_for(lambda: self.call("sinfo", "-h", "-o", "%t", check=False) == "idle",
-                     f"the node, whose logs are in {self.home}", 60)
+                     "the nodes", 60)
             stack.callback(self.cancel_all)
             yield self

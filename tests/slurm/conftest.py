@@ -6,7 +6,7 @@ from cluster import Cluster
 from harness import PROGRAM
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def running_cluster():
     """Its home is short, because the path of a Unix socket must be."""
     with tempfile.TemporaryDirectory(prefix="slurm-") as home:

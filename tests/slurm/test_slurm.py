@@ -6,95 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from chain import Chain, configure, submit
 from cluster import wait_for
-from harness import ROOT, Run, datasets
+from harness import ROOT, Run, spinhydro
 
 INPUT = ROOT / "inputs/dipole.ini"
-
-# This run would take days. A test interrupts it as it likes, and only then gives it an end, so no
-# test depends on the machine's speed.
-ENDLESS = """[init]
-amplitude = 0.3
-[grid]
-cells = 50 100
-[time]
-end = {end}
-[output]
-history_every = 1
-snapshot_every = 20
-checkpoint_every = 7
-"""
-# Slurm starts each link by itself. The link then waits here for the test.
-GATE = """load_modules() {
-  touch "link.${SLURM_RESTART_COUNT:-0}"
-  while [[ -e gate.${SLURM_RESTART_COUNT:-0} ]]; do sleep 0.1; done
-}"""
-
-
-class Chain:
-    def __init__(self, slurm, folder, *options, requeues=1):
-        self.slurm, self.folder = slurm, folder
-        self.input, self.output = folder / "my input.ini", folder / "it's a $run"
-        self.input.write_text(ENDLESS.format(end=100000))
-        self.requeues, self.gate = requeues, folder / f"gate.{requeues}"
-        self.gate.touch()
-        configure(folder, GATE)
-        self.job = submit(slurm, folder, "--ntasks=2", *options, "run", self.input.name,
-                          "-o", self.output.name)
-
-    @property
-    def log(self):
-        path = self.folder / f"slurm-{self.job}.out"
-        return path.read_text() if path.exists() else ""
-
-    @property
-    def time(self):
-        path = self.output / "history.csv"
-        rows = path.read_text().split("\n")[1:-1] if path.exists() else []
-        return float(rows[-1].split(",")[0]) if rows else 0
-
-    def wait_until(self, condition, what):
-        def met():
-            state = self.slurm.field(self.job, "JobState")
-            assert state not in ("FAILED", "COMPLETED", "TIMEOUT"), self.log
-            return condition()
-        wait_for(met, what)
-
-    def wait_until_past(self, time):
-        self.wait_until(lambda: self.time > time, f"t = {time}")
-
-    def wait_until_requeued(self, times):
-        self.wait_until((self.folder / f"link.{times}").exists, "the job to start again")
-
-    def set_end(self):
-        self.input.write_text(ENDLESS.format(end=self.time + 30))
-
-    def check_against_unbroken(self):
-        self.slurm.wait_until_ended(self.job)
-        assert self.slurm.field(self.job, "JobState") == "COMPLETED", self.log
-        assert json.loads((self.output / "summary.json").read_text())["status"] == "finished"
-        unbroken = Run(self.folder / "unbroken", input=self.input).directory
-        assert (self.output / "history.csv").read_text() == (unbroken / "history.csv").read_text()
-        names = sorted(path.name for path in unbroken.glob("snapshot.*.h5"))
-        assert sorted(path.name for path in self.output.glob("snapshot.*.h5")) == names
-        for name, group in [("checkpoint.h5", "state"), *((name, "/") for name in names)]:
-            ours, theirs = (datasets(run / name, group) for run in (self.output, unbroken))
-            assert ours and all(ours[key].tobytes() == theirs[key].tobytes() for key in theirs)
-
-    def finish(self):
-        self.wait_until_requeued(self.requeues)
-        self.set_end()
-        self.gate.unlink()
-        self.check_against_unbroken()
-
-
-def submit(slurm, folder, *arguments):
-    return slurm.call(ROOT / "jobs/submit", "--parsable", *arguments, cwd=folder)
-
-
-def configure(folder, setting):
-    with open(folder / "site.sh", "a") as site:
-        print(setting, file=site)
 
 
 def test_the_daemons_listen_on_loopback_only(slurm):
@@ -182,6 +98,32 @@ def test_a_scan_runs_every_point(slurm, tmp_path):
     assert len(set(rates.values())) == 4
     alone = Run(tmp_path / "alone", "gas.beta_t=0.2", "grid.cells=16 32", input=INPUT)
     assert rates["gas.beta_t=0.2,grid.cells=16_32"] == alone.summary["decay"]["rate"]
+
+
+def test_an_inference_runs_as_a_job(slurm, tmp_path):
+    (tmp_path / "rates.csv").write_text("decay_ms,error\n213.3,3.9\n")
+    words = ROOT / "inputs/li6_cigar.ini", "rates.csv", "model.kind=diffusion", "infer.hold=beta"
+    job = submit(slurm, tmp_path, "--ntasks=2", "infer", *words, "-o", "results/d.json")
+    slurm.wait_until_ended(job)
+    assert slurm.field(job, "JobState") == "COMPLETED", (tmp_path / f"slurm-{job}.out").read_text()
+    ours = json.loads((tmp_path / "results/d.json").read_text())
+    alone = json.loads(spinhydro("infer", *words, "--json", cwd=tmp_path).stdout)
+    assert ours["rows"][0]["diffusion"] == pytest.approx(alone["rows"][0]["diffusion"], rel=1e-6)
+
+
+def test_a_job_runs_under_export_none(slurm, tmp_path):
+    """The ranks must get what load_modules sets, and nothing of the shell that submitted them."""
+    record = tmp_path / "launch"
+    record.write_text(f'#!/bin/sh\nenv > "{tmp_path}/seen.$SLURM_PROCID"\nexec "$@"\n')
+    record.chmod(0o755)
+    configure(tmp_path, f"launcher+=('{record}')\nload_modules() {{ export MODULE=1 "
+                        "OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader; }")
+    job = slurm.call(ROOT / "jobs/submit", "--parsable", "--export=NONE", "--ntasks=2", "run",
+                     INPUT, "grid.cells=16 32", "-o", "out", cwd=tmp_path, env={"MINE": "1"})
+    slurm.wait_until_ended(job)
+    assert slurm.field(job, "JobState") == "COMPLETED", (tmp_path / f"slurm-{job}.out").read_text()
+    seen = (tmp_path / "seen.1").read_text().splitlines()
+    assert "MODULE=1" in seen and "OPENBLAS_NUM_THREADS=1" in seen and "MINE=1" not in seen
 
 
 @pytest.mark.parametrize("kind, grid", [("strong", "24×24×24"), ("weak", "24×48×48")])

@@ -112,10 +112,12 @@ int fallocate(int descriptor, int mode, off_t offset, off_t size) {
   return kind_is("lustre") ? -1 : REAL(fallocate)(descriptor, mode, offset, size);
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define TRANSFER(name, call, parameters, arguments)                                                \
   ssize_t name parameters {                                                                        \
     return may_transfer(call, file) ? REAL(name) arguments : -1;                                   \
   }
+/* NOLINTEND(bugprone-macro-parentheses) */
 TRANSFER(read, "read", (int file, void *to, size_t size), (file, to, size))
 TRANSFER(pread, "read", (int file, void *to, size_t size, off_t at), (file, to, size, at))
 TRANSFER(pread64, "read", (int file, void *to, size_t size, off64_t at), (file, to, size, at))

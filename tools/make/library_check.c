@@ -19,6 +19,6 @@
 #endif
 
 int main(void) {
-  return SlepcInitializeNoArguments() || H5open() || !json_null() ||
-         !gsl_strerror(0) || ini_parse_string("", NULL, NULL);
+  return SlepcInitializeNoArguments() || H5open() || !json_null() || !gsl_strerror(0) ||
+         ini_parse_string("", NULL, NULL);
 }
