@@ -1,7 +1,6 @@
 /* find-libraries compiles and links this, to refuse unsuitable libraries in plain words. */
 #include <gsl/gsl_errno.h>
 #include <hdf5.h>
-#include <ini.h>
 #include <jansson.h>
 #include <slepcsys.h>
 
@@ -19,6 +18,5 @@
 #endif
 
 int main(void) {
-  return SlepcInitializeNoArguments() || H5open() || !json_null() || !gsl_strerror(0) ||
-         ini_parse_string("", NULL, NULL);
+  return SlepcInitializeNoArguments() || H5open() || !json_null() || !gsl_strerror(0);
 }
