@@ -8,6 +8,16 @@ static const PetscInt small_plane = 100000, small_volume = 5000;
  * crossings of a cell is lost in rounding. This much more diagonal keeps their pivots positive. */
 static const double pivot_guard = 1e-14;
 
+/* A solution x of A x = b counts if |b - A x| <= loosest_residual |b| + rounding_residual |x|. The
+ * second term is what rounding leaves of a direct solve, since A has a unit diagonal. */
+static const double loosest_residual = 1e-8, rounding_residual = 1e-13;
+
+bool sh_resolvent_shares_factor(double unknowns, int swept_axes) {
+  PetscBool has_mumps = PETSC_FALSE;
+  (void)PetscHasExternalPackage("mumps", &has_mumps);
+  return has_mumps && unknowns > (swept_axes == SH_AXES ? small_volume : small_plane);
+}
+
 static PetscErrorCode use_cholesky(PC method, MatSolverType package) {
   PetscCall(PCSetType(method, PCCHOLESKY));
   PetscCall(PCFactorSetMatSolverType(method, package));
@@ -19,12 +29,10 @@ static PetscErrorCode use_cholesky(PC method, MatSolverType package) {
 static PetscErrorCode choose_method(const ShLinearSystem *system, KSP solver) {
   PC method = NULL;
   PetscInt unknowns = 0;
-  PetscBool has_mumps = PETSC_FALSE;
   PetscCall(VecGetSize(system->mass, &unknowns));
-  PetscCall(PetscHasExternalPackage("mumps", &has_mumps));
   PetscCall(KSPSetType(solver, KSPPREONLY));
   PetscCall(KSPGetPC(solver, &method));
-  if (has_mumps && unknowns > (system->mesh.swept_count == SH_AXES ? small_volume : small_plane))
+  if (sh_resolvent_shares_factor((double)unknowns, system->mesh.swept_count))
     return use_cholesky(method, MATSOLVERMUMPS);
   if (sh_comm_size(system->comm) > 1) {
     KSP copy = NULL;
@@ -40,6 +48,7 @@ PetscErrorCode sh_resolvent_create(const ShLinearSystem *system, ShResolvent *re
   PetscCall(MatTranspose(system->gradient, MAT_INITIAL_MATRIX, &resolvent->transposed));
   PetscCall(MatDuplicate(system->gradient, MAT_COPY_VALUES, &resolvent->weighted));
   PetscCall(VecDuplicate(system->mass, &resolvent->scale));
+  PetscCall(VecDuplicate(system->mass, &resolvent->residual));
   PetscCall(VecDuplicate(system->stiffness, &resolvent->kept));
   PetscCall(VecDuplicate(system->stiffness, &resolvent->conductance));
   PetscCall(sh_state_create(system, &resolvent->scratch));
@@ -56,6 +65,7 @@ void sh_resolvent_release(ShResolvent *resolvent) {
   (void)MatDestroy(&resolvent->transposed);
   (void)MatDestroy(&resolvent->weighted);
   (void)VecDestroy(&resolvent->scale);
+  (void)VecDestroy(&resolvent->residual);
   (void)VecDestroy(&resolvent->kept);
   (void)VecDestroy(&resolvent->conductance);
   sh_state_destroy(&resolvent->scratch);
@@ -105,12 +115,35 @@ PetscErrorCode sh_resolvent_factor(ShResolvent *resolvent, double gamma) {
   return KSPSetUp(resolvent->solver);
 }
 
-PetscErrorCode sh_resolvent_solve(ShResolvent *resolvent, Vec source, Vec solution) {
+/* PETSc's own verdict is not enough. With a preconditioner alone, or with a loose tolerance or test
+ * among the user's options, it calls anything converged. */
+static PetscErrorCode judge(ShResolvent *resolvent, Vec source, Vec solution) {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscCall(KSPGetConvergedReason(resolvent->solver, &reason));
+  if (reason < 0) {
+    sh_error_format(&resolvent->failure, "PETSc gives the reason %s", KSPConvergedReasons[reason]);
+    return 0;
+  }
+  double residual = 0, given = 0, found = 0;
+  PetscCall(MatResidual(resolvent->matrix, source, solution, resolvent->residual));
+  PetscCall(VecNorm(resolvent->residual, NORM_2, &residual));
+  PetscCall(VecNorm(source, NORM_2, &given));
+  PetscCall(VecNorm(solution, NORM_2, &found));
+  if (residual <= loosest_residual * given + rounding_residual * found) return 0;
+  sh_error_format(
+      &resolvent->failure,
+      "it did not converge, with a relative residual of %.2g where %g is allowed; leave "
+      "out PETSc's options, or give `-linear_ksp_type cg` with `-linear_ksp_rtol 1e-12`",
+      residual / given, loosest_residual);
+  return 0;
+}
+
+PetscErrorCode sh_resolvent_solve(ShResolvent *resolvent, Vec source, Vec solution) {
+  if (*resolvent->failure.message) return VecSet(solution, INFINITY);
   PetscCall(VecPointwiseMult(source, source, resolvent->scale));
   PetscCall(KSPSolve(resolvent->solver, source, solution));
-  PetscCall(KSPGetConvergedReason(resolvent->solver, &reason));
-  if (reason < 0) PetscCall(VecSet(solution, INFINITY));
+  PetscCall(judge(resolvent, source, solution));
+  if (*resolvent->failure.message) return VecSet(solution, INFINITY);
   resolvent->solves++;
   return VecPointwiseMult(solution, solution, resolvent->scale);
 }

@@ -14,8 +14,13 @@ typedef struct {
   Vec scale;             /* gives the matrix a unit diagonal */
   Vec kept, conductance; /* new s = kept s - conductance B (new u) */
   ShLinearState scratch;
+  Vec residual;
+  ShError failure; /* of the first solve that failed; empty until then */
   long long factorisations, solves;
 } ShResolvent;
+
+/* Whether the ranks share one factorisation of a matrix so large. If not, each has a whole copy. */
+bool sh_resolvent_shares_factor(double unknowns, int swept_axes);
 
 /* `resolvent` starts zeroed, and is released whether or not this succeeds. */
 PetscErrorCode sh_resolvent_create(const ShLinearSystem *system, ShResolvent *resolvent);
@@ -26,7 +31,7 @@ void sh_resolvent_release(ShResolvent *resolvent);
 PetscErrorCode sh_resolvent_factor(ShResolvent *resolvent, double gamma);
 
 /* Solves with that matrix, and overwrites `source`. A failed solve leaves numbers that are not
- * finite, on every rank. */
+ * finite, on every rank, and its reason in `failure`. */
 PetscErrorCode sh_resolvent_solve(ShResolvent *resolvent, Vec source, Vec solution);
 
 PetscErrorCode sh_resolvent_apply(ShResolvent *resolvent, ShLinearState from, ShLinearState to);

@@ -121,6 +121,7 @@ static PetscErrorCode expand(ShStepper *stepper) {
   for (int k = 1; k < SH_STEPPER_TERMS; k++) {
     PetscCall(sh_resolvent_apply(&stepper->resolvent, sh_stepper_term(stepper, k - 1),
                                  sh_stepper_term(stepper, k)));
+    if (*stepper->resolvent.failure.message) return 0;
     for (int part = 0; part < SH_PARTS; part++)
       PetscCall(VecAYPX(stepper->terms[part][k], -1, stepper->terms[part][k - 1]));
   }
@@ -134,11 +135,10 @@ ShStatus sh_stepper_resume(ShStepper *stepper, ShError *error) {
   ShStepperClock *clock = &stepper->clock;
   for (int refusals = 0; refusals < MOST_REFUSALS; refusals++) {
     SH_PETSC(expand(stepper), error);
-    if (!isfinite(stepper->misfit))
-      return sh_fail(error,
-                     "the linear solver failed at t = %g, in a step of %g: see its reason with "
-                     "`-- -linear_ksp_converged_reason`",
-                     clock->start, clock->span);
+    const char *reason = stepper->resolvent.failure.message;
+    if (*reason || !isfinite(stepper->misfit))
+      return sh_fail(error, "the linear solver failed at t = %g, in a step of %g: %s", clock->start,
+                     clock->span, *reason ? reason : "its numbers overflowed");
     if (stepper->misfit <= 1) return SH_OK;
     if (refusals == 0 && clock->start > 0) {
       clock->wait = clock->patience;
