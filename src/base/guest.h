@@ -12,7 +12,7 @@
 typedef struct {
   locale_t locale;
   gsl_error_handler_t *gsl_handler;
-  bool petsc_is_running;
+  bool petsc_handler_replaced;
 } ShHostSettings;
 
 ShHostSettings sh_guest_enter(void);

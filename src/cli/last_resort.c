@@ -77,6 +77,7 @@ void sh_last_resort_begin(void) {
   MPI_Comm_dup(MPI_COMM_WORLD, &channels.claims);
   MPI_Comm_set_errhandler(channels.claims, MPI_ERRORS_RETURN);
   sh_host.await_agreement = await_agreement;
+  sh_host.handles_petsc_errors = true;
 }
 
 /* A rank must not go on alone: even freeing PETSc's objects is collective. */

@@ -87,7 +87,7 @@ def test_a_node_dies_in_the_middle_of_a_checkpoint(slurm, tmp_path, rank):
     """Its rank stalls halfway through a write. Rank 0's node also holds the lock and the script."""
     log, output = tmp_path / "calls", tmp_path.resolve() / Chain.OUTPUT
     fault = preload("faults", directory=output, rank=rank, kind="stall", log=log,
-                    after="checkpoint.previous.h5", at=3)
+                    after="checkpoint.previous.h5", at=5)
     words = " ".join(f"{name}={shlex.quote(value)}" for name, value in fault.items())
     configure(tmp_path, f"((${{SLURM_RESTART_COUNT:-0}})) || launcher+=(env {words})")
     chain = Chain(slurm, tmp_path, *TWO_NODES, keys=["output.snapshot_every=0"])

@@ -6,7 +6,7 @@
  *   FAULT_AT         the first call to break, counting writes, syncs, links and renames from 0
  *   FAULT_KIND       full: it and all later writes fail     once: it alone fails
  *                    lose: it claims a write it never made  kill: half of it, then SIGKILL
- *                    stall: half of it, then it logs `stalled` and never returns
+ *                    stall: only writes count; half of it, then it logs `stalled` and waits
  *                    quota: writes pass, and it and all later syncs fail, as on NFS
  *                    no_locks: the file system has neither flock nor hard links
  *   FAULT_LOG        a file that gains a line for each call that counts */
@@ -21,6 +21,7 @@ typedef enum { PASS, FAIL, LOSE, KILL } Fate;
 static Fate fate_of(const char *call, const char *path) {
   static long calls;
   if (!name_in_directory(path) || !rank_suffers()) return PASS;
+  if (kind_is("stall") && strcmp(call, "write") != 0) return PASS;
   char awaited[PATH_MAX];
   snprintf(awaited, sizeof awaited, "%s/%s", getenv("FAULT_DIRECTORY"), setting("FAULT_AFTER", ""));
   if (calls == 0 && access(awaited, F_OK) != 0) return PASS;

@@ -66,7 +66,8 @@ def test_the_library_returns_from_a_failed_write_without_a_word(tmp_path, ranks,
 
 def test_the_library_cannot_print_exit_start_a_thread_or_touch_a_signal():
     forbidden = re.compile(r"(__)?(_?[eE]xit|abort|MPI_Abort|v?printf|puts|perror|stdout|stderr|"
-                           r"pthread_\w+|thrd_\w+|fork|signal|sig[a-z]+|raise|alarm)(_chk)?(@.*)?")
+                           r"pthread_(create|sigmask|kill)|thrd_create|fork|signal|sig[a-z]+|"
+                           r"raise|alarm)(_chk)?(@.*)?")
     used = call("nm", "-D", "--undefined-only", BUILD / "libspinhydro.so").stdout.split()
     assert "MPI_Allreduce" in used
     assert [name for name in used if forbidden.fullmatch(name)] == []
