@@ -124,12 +124,16 @@ static ShStatus load(MPI_Comm comm, const char *path, int which, const ShReporte
   return sh_agree(comm, status, error);
 }
 
+const ShKey *sh_tables_key(const ShParams *params, int which) {
+  return sh_key_find(params->table, layouts[which].key);
+}
+
 ShStatus sh_tables_load(MPI_Comm comm, const ShParams *params, const ShReporter *reporter,
                         ShTables *tables, ShError *error) {
   if (tables->eos) return SH_OK;
   for (int which = 0; which < SH_TABLES; which++) {
     char path[SH_PATH_MAX];
-    sh_key_format(sh_key_find(params->table, layouts[which].key), params, path);
+    sh_key_format(sh_tables_key(params, which), params, path);
     const bool replaced = (which == SH_TABLE_DIFFUSION && params->gas.diffusion_function) ||
                           (which == SH_TABLE_VISCOSITY && params->gas.viscosity_function);
     if (*path == '/' && !replaced) SH_TRY(load(comm, path, which, reporter, tables, error));

@@ -4,6 +4,7 @@
 #define SH_CONFIG_TABLES_H
 
 #include "base/collective.h"
+#include "config/key.h"
 #include "config/params.h"
 #include "physics/eos.h"
 
@@ -17,6 +18,9 @@ typedef struct {
   /* A line "KEY: checksum" for each file, by which a restart knows that it has the same physics. */
   char checksums[SH_TABLES * 2 * SH_WORD_MAX];
 } ShTables;
+
+/* The key that names table number `which`. */
+const ShKey *sh_tables_key(const ShParams *params, int which);
 
 /* Collective: rank 0 reads for all. Does nothing if the tables are loaded already. Release them
  * whatever the status. */

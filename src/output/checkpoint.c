@@ -127,11 +127,12 @@ static ShStatus make_room(ShRecords *records, const ShCheckpointHeader *header, 
 }
 
 ShStatus sh_checkpoint_read(ShModel *model, ShRecords *records, const char *path,
-                            const ShCheckpointHeader *header, ShError *error) {
+                            const ShCheckpointHeader *header, bool *damaged, ShError *error) {
+  *damaged = false;
   const bool root = sh_comm_rank(model->comm) == 0;
   SH_TRY(sh_agree(model->comm, make_room(records, header, root, error), error));
   const ShArchive archive = describe(header, model, records);
-  SH_TRY(sh_archive_read(&archive, model->comm, true, path, error));
+  SH_TRY(sh_archive_read(&archive, model->comm, true, path, damaged, error));
   model->time = header->time;
   model->steps = header->steps;
   model->repaired_cells = header->repaired_cells;

@@ -36,8 +36,9 @@ ShStatus sh_checkpoint_read_header(MPI_Comm comm, const char *path, ShCheckpoint
                                    ShError *error);
 void sh_checkpoint_header_release(ShCheckpointHeader *header);
 
-/* After a failure, the model and the records are of no use. */
+/* After a failure, the model and the records are of no use. It is the file's fault only if
+ * `*damaged`. */
 ShStatus sh_checkpoint_read(ShModel *model, ShRecords *records, const char *path,
-                            const ShCheckpointHeader *header, ShError *error);
+                            const ShCheckpointHeader *header, bool *damaged, ShError *error);
 
 #endif

@@ -1,9 +1,12 @@
 #include "run/continuity.h"
 
 #include "base/complaints.h"
+#include "config/keys.h"
 #include "numerics/schedule.h"
 #include "store/checksum.h"
+#include "store/directory.h"
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -37,6 +40,58 @@ ShStatus sh_continuity_checksums(const ShProblem *problem, const ShTables *table
                     law_checksum(&cloud->viscosity, cloud->temperature));
   *lines = strdup(all.message);
   return *lines ? SH_OK : sh_fail(error, "out of memory");
+}
+
+/* For /old/data/d.csv and a run in /new/run, it tries /new/run/old/data/d.csv, /new/run/data/d.csv,
+ * /new/run/d.csv, and then the same under /new. */
+static bool find_moved_file(const char *directory, char path[SH_PATH_MAX]) {
+  char folder[PATH_MAX];
+  if (!realpath(directory, folder) || strlen(folder) >= SH_DIRECTORY_MAX) return false;
+  for (char *end = strchr(folder, '\0'); end > folder; end = strrchr(folder, '/')) {
+    *end = '\0';
+    for (const char *tail = path; tail; tail = strchr(tail + 1, '/')) {
+      const ShPath candidate = sh_path(folder, "%s", tail + 1);
+      if (!sh_path_exists(candidate.text)) continue;
+      memcpy(path, candidate.text, SH_PATH_MAX);
+      return true;
+    }
+  }
+  return false;
+}
+
+/* A guess is safe only where a checkpoint will say whether it has the right contents. */
+static bool has_checkpoint(const char *directory) {
+  return sh_path_exists(sh_path(directory, SH_FILE_CHECKPOINT).text) ||
+         sh_path_exists(sh_path(directory, SH_FILE_PREVIOUS).text);
+}
+
+void sh_continuity_find_tables(MPI_Comm comm, const char *directory, const ShReporter *reporter,
+                               ShParams *params) {
+  for (int which = 0; which < SH_TABLES; which++) {
+    const ShKey *key = sh_tables_key(params, which);
+    char path[SH_PATH_MAX];
+    sh_key_format(key, params, path);
+    if (*path != '/') continue;
+    int moved = sh_comm_rank(comm) == 0 && !sh_path_exists(path) && has_checkpoint(directory) &&
+                find_moved_file(directory, path);
+    MPI_Bcast(&moved, 1, MPI_INT, 0, comm);
+    if (!moved) continue;
+    MPI_Bcast(path, SH_PATH_MAX, MPI_CHAR, 0, comm);
+    sh_note(reporter, "%s is not where the input says, so %s is taken for it", key->path, path);
+    (void)sh_key_assign(key, params, path, NULL, &(ShError){""});
+  }
+}
+
+/* A table is known by its contents, which are compared elsewhere, and not by where it lies. */
+static void ignore_table_paths(ShParams *now, const ShParams *saved) {
+  for (int which = 0; which < SH_TABLES; which++) {
+    const ShKey *key = sh_tables_key(now, which);
+    char before[SH_PATH_MAX], after[SH_PATH_MAX];
+    sh_key_format(key, saved, before);
+    sh_key_format(key, now, after);
+    if (*before == '/' && *after == '/')
+      (void)sh_key_assign(key, now, before, NULL, &(ShError){""});
+  }
 }
 
 static void name_missing_lines(ShComplaints *complaints, const char *lines, const char *others) {
@@ -86,6 +141,7 @@ ShStatus sh_continuity_check(const ShParams *saved, const ShPlan *plan, bool *re
                                 : sh_fail(error, "out of memory");
   *resample = status == SH_OK && plan->kind->sampler && end_or_window_moved(saved, now) &&
               plan->kind->sampler->outgrows(now, saved);
+  if (status == SH_OK) ignore_table_paths(now, saved);
   if (status == SH_OK) status = sh_params_check_restart(saved, now, error);
   sh_params_destroy(now);
   free(text);

@@ -1,5 +1,5 @@
-/* Whether a job continues the run that an earlier one saved. None of these is collective. `saved`
- * is a resolved input as read back from its text. */
+/* Whether a job continues the run that an earlier one saved. `saved` is a resolved input as read
+ * back from its text. */
 #ifndef SH_RUN_CONTINUITY_H
 #define SH_RUN_CONTINUITY_H
 
@@ -9,6 +9,11 @@
  * from a program that links the library. The caller frees `*lines`. */
 ShStatus sh_continuity_checksums(const ShProblem *problem, const ShTables *tables, char **lines,
                                  ShError *error);
+
+/* The only one that is collective. The input.ini of a run that has been moved names its tables
+ * where they used to be. This looks for each missing one in the folders that hold `directory`. */
+void sh_continuity_find_tables(MPI_Comm comm, const char *directory, const ShReporter *reporter,
+                               ShParams *params);
 
 /* Refuses, by name, each line of the two that differs. */
 ShStatus sh_continuity_check_tables(const char *saved, const char *now, ShError *error);

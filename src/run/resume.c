@@ -4,7 +4,7 @@
 #include "numerics/schedule.h"
 #include "run/continuity.h"
 #include "run/state.h"
-#include "store/directory.h"
+#include "store/shared_file.h"
 #include "text/text.h"
 #include <spinhydro/version.h>
 #include <stdlib.h>
@@ -16,10 +16,11 @@ typedef enum { FOUND_NOTHING, FOUND_DAMAGE, FOUND_STATE, FOUND_OUTGROWN } Findin
 
 typedef struct {
   ShRun *run;
-  const ShParams *given; /* as the caller has them */
-  ShParams *saved;       /* of the run in the directory, once it is known to have one */
+  ShParams *given; /* as the caller has them, but with tables that have moved found again */
+  ShParams *saved; /* of the run in the directory, once it is known to have one */
   Finding finding;
   bool newest_damaged;
+  long long summary_steps; /* how far the directory's summary says that the run got, or -1 */
 } Restart;
 
 static ShStatus make_model(ShRun *run, ShError *error) {
@@ -95,8 +96,10 @@ static ShStatus load(Restart *restart, const char *path, const ShCheckpointHeade
                   error));
   if (restart->finding == FOUND_OUTGROWN) return SH_OK;
   SH_TRY(make_model(run, error));
-  if (sh_checkpoint_read(run->model, &run->records, path, header, error) != SH_OK)
-    return note_damage(restart, path, error);
+  bool damaged = false;
+  if (sh_checkpoint_read(run->model, &run->records, path, header, &damaged, error) != SH_OK)
+    return damaged ? note_damage(restart, path, error)
+                   : sh_fail(error, "cannot continue from %s: %s", path, error->message);
   restart->finding = FOUND_STATE;
   sh_note(&run->warnings.reporter, "read %s, at t = %g, step %lld", path, header->time,
           header->steps);
@@ -185,15 +188,17 @@ static bool stays_finished(const Restart *restart, const json_t *summary) {
 }
 
 /* `*text` is NULL unless the run has finished, and is to be left as it is. */
-static ShStatus read_finished_summary(const Restart *restart, char **text, ShError *error) {
+static ShStatus read_finished_summary(Restart *restart, char **text, ShError *error) {
   const ShRun *run = restart->run;
   if (run->root && restart->saved &&
       sh_text_read(sh_path(run->directory, SH_FILE_SUMMARY).text, largest_text, text, error) ==
           SH_OK) {
     json_t *summary = json_loads(*text, 0, NULL);
+    restart->summary_steps = json_integer_value(json_object_get(summary, "steps"));
     if (!stays_finished(restart, summary)) **text = '\0';
     json_decref(summary);
   }
+  MPI_Bcast(&restart->summary_steps, 1, MPI_LONG_LONG, 0, run->comm);
   SH_TRY(sh_share_text(run->comm, text, error));
   if (**text) return SH_OK;
   free(*text);
@@ -201,11 +206,25 @@ static ShStatus read_finished_summary(const Restart *restart, char **text, ShErr
   return SH_OK;
 }
 
+/* A restart that goes back behind the directory's results may never get that far again. */
+static ShStatus keep_results(const Restart *restart, ShError *error) {
+  const ShRun *run = restart->run;
+  const bool from_start = restart->finding != FOUND_STATE;
+  if (!restart->saved || (!from_start && restart->summary_steps <= run->model->steps)) return SH_OK;
+  ShPath folder;
+  SH_TRY(from_start ? sh_directory_set_run_aside(run->directory, &folder, error)
+                    : sh_directory_set_results_aside(run->directory, run->records.snapshots.rows,
+                                                     &folder, error));
+  sh_note(&run->warnings.reporter, "the results that this run will write again are kept in %s",
+          sh_path(run->directory, "%s", folder.text).text);
+  return SH_OK;
+}
+
 /* A damaged checkpoint must not become the previous one, in the place of a good one. */
 static ShStatus make_way(const Restart *restart, ShError *error) {
   const ShRun *run = restart->run;
-  if (run->options->overwrite || restart->finding == FOUND_OUTGROWN)
-    return sh_directory_clear(run->directory, error);
+  if (run->options->overwrite) return sh_directory_clear(run->directory, error);
+  SH_TRY(keep_results(restart, error));
   if (!restart->newest_damaged) return SH_OK;
   SH_TRY(sh_directory_remove(run->directory, SH_FILE_SUMMARY, error));
   return sh_directory_rename(run->directory, SH_FILE_CHECKPOINT, SH_FILE_DAMAGED, error);
@@ -227,28 +246,48 @@ static void remark(const Restart *restart) {
             run->plan.end);
 }
 
+static void explain_finished(const Restart *restart) {
+  const ShRun *run = restart->run;
+  const char *hint =
+      run->plan.kind->sampler ? run->plan.kind->sampler->how_to_refine : "raise time.end";
+  if (restart->finding == FOUND_NOTHING)
+    sh_note(&run->warnings.reporter,
+            "the run in %s has finished, and is left as it is; it has no checkpoint to go on from",
+            run->directory);
+  else
+    sh_note(&run->warnings.reporter,
+            "the run in %s has finished, and is left as it is: %s to go on", run->directory, hint);
+}
+
 static ShStatus enter(Restart *restart, char **finished_summary, ShError *error) {
   ShRun *run = restart->run;
   SH_TRY(sh_agree(run->comm, run->root ? claim_directory(run, error) : SH_OK, error));
+  SH_TRY(sh_shared_file_rehearse(run->comm, run->directory, error));
   if (run->options->restart) {
     SH_TRY(search(restart, error));
     SH_TRY(read_finished_summary(restart, finished_summary, error));
   }
   if (*finished_summary) {
-    sh_note(&run->warnings.reporter,
-            "the run in %s has finished, and is left as it is: %s to go on", run->directory,
-            run->plan.kind->sampler ? run->plan.kind->sampler->how_to_refine : "raise time.end");
+    explain_finished(restart);
     return SH_OK;
   }
+  if (restart->finding == FOUND_NOTHING && restart->summary_steps >= 0)
+    return sh_bad_input(error,
+                        "the run in %s has results, but no checkpoint to go on from: put back its "
+                        "%s, choose another directory with -o, or replace it with --overwrite",
+                        run->directory, SH_FILE_CHECKPOINT);
   if (!run->model) SH_TRY(make_model(run, error));
   remark(restart);
   return sh_agree(run->comm, run->root ? make_way(restart, error) : SH_OK, error);
 }
 
 ShStatus sh_run_open(ShRun *run, const ShParams *params, char **finished_summary, ShError *error) {
-  SH_TRY(plan(run, params, error));
+  ShParams given = *params;
+  if (run->directory && run->options->restart)
+    sh_continuity_find_tables(run->comm, run->directory, &run->warnings.reporter, &given);
+  SH_TRY(plan(run, &given, error));
   if (!run->directory) return make_model(run, error);
-  Restart restart = {.run = run, .given = params};
+  Restart restart = {.run = run, .given = &given, .summary_steps = -1};
   const ShStatus status = enter(&restart, finished_summary, error);
   sh_params_destroy(restart.saved);
   return status;

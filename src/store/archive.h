@@ -49,14 +49,10 @@ ShStatus sh_archive_write(const ShArchive *archive, MPI_Comm comm, const char *d
                           const char *name, ShError *error);
 
 /* Collective. Reads every dataset and checks it. With `keep`, the values go into their arrays, even
- * if they then fail the check. The message does not name the file. */
+ * if they then fail the check. A failure that is not `damaged`, such as a lack of memory, says
+ * nothing about the file. The message does not name the file. */
 ShStatus sh_archive_read(const ShArchive *archive, MPI_Comm comm, bool keep, const char *path,
-                         ShError *error);
-
-/* Collective. The same, but it keeps nothing. A failure that is not `damaged`, such as a lack of
- * memory, says nothing about the file. */
-ShStatus sh_archive_verify(const ShArchive *archive, MPI_Comm comm, const char *path, bool *damaged,
-                           ShError *error);
+                         bool *damaged, ShError *error);
 
 /* By one rank. Fills the values of the attributes, and checks them; free their texts afterwards.
  * Returns SH_BAD_INPUT for a sound file of a later format, and SH_FAILED for a damaged one. */

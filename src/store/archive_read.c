@@ -114,8 +114,8 @@ static ShStatus read_file(Reader *reader, const ShArchive *archive, const ShShar
   return status;
 }
 
-static ShStatus read_archive(const ShArchive *archive, MPI_Comm comm, bool keep, const char *path,
-                             bool *damaged, ShError *error) {
+ShStatus sh_archive_read(const ShArchive *archive, MPI_Comm comm, bool keep, const char *path,
+                         bool *damaged, ShError *error) {
   Reader reader = {.comm = comm, .root = sh_comm_rank(comm) == 0, .keep = keep, .file = -1};
   ShSharedFile shared;
   ShStatus status = sh_shared_file_prepare(comm, path, &shared, error);
@@ -130,16 +130,6 @@ static ShStatus read_archive(const ShArchive *archive, MPI_Comm comm, bool keep,
   sh_exchange_release(&reader.exchange);
   (void)sh_shared_file_release(&shared);
   return status;
-}
-
-ShStatus sh_archive_read(const ShArchive *archive, MPI_Comm comm, bool keep, const char *path,
-                         ShError *error) {
-  return read_archive(archive, comm, keep, path, &(bool){false}, error);
-}
-
-ShStatus sh_archive_verify(const ShArchive *archive, MPI_Comm comm, const char *path, bool *damaged,
-                           ShError *error) {
-  return read_archive(archive, comm, false, path, damaged, error);
 }
 
 static bool read_attribute(hid_t file, ShAttribute *attribute) {

@@ -179,7 +179,7 @@ static ShStatus write_file(Writer *writer, ShError *error) {
 /* MPI-IO can lose a write without a word. */
 static ShStatus read_back(const Writer *writer, const char *path, ShError *error) {
   bool damaged = false;
-  if (sh_archive_verify(writer->archive, writer->comm, path, &damaged, error) == SH_OK)
+  if (sh_archive_read(writer->archive, writer->comm, false, path, &damaged, error) == SH_OK)
     return SH_OK;
   return sh_fail(error, "cannot write %s: it does not read back (%s)%s", writer->name.text,
                  error->message, damaged ? "; is the disk or your quota full?" : "");

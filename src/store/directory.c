@@ -11,10 +11,10 @@
 #include <unistd.h>
 
 /* In the order of removal. The summary goes first and the newest checkpoint after the older one, so
- * that a job killed on the way leaves nothing that a restart would misread. */
+ * that a job killed on the way leaves nothing that a restart would misread. The snapshots follow
+ * these, and the input goes last. */
 static const char *const run_files[] = {SH_FILE_SUMMARY, SH_FILE_PREVIOUS, SH_FILE_CHECKPOINT,
-                                        SH_FILE_DAMAGED, SH_FILE_HISTORY,  SH_FILE_XDMF,
-                                        SH_FILE_INPUT};
+                                        SH_FILE_DAMAGED, SH_FILE_HISTORY,  SH_FILE_XDMF};
 
 ShPath sh_path(const char *directory, const char *format, ...) {
   ShPath path;
@@ -75,8 +75,8 @@ static int next_snapshot(DIR *listing) {
 }
 
 bool sh_directory_holds_run(const char *directory, ShPath *found) {
-  for (int i = 0; i < SH_COUNT(run_files); i++) {
-    *found = sh_path(directory, "%s", run_files[i]);
+  for (int i = 0; i <= SH_COUNT(run_files); i++) {
+    *found = sh_path(directory, "%s", i < SH_COUNT(run_files) ? run_files[i] : SH_FILE_INPUT);
     if (sh_path_exists(found->text)) return true;
   }
   DIR *listing = opendir(directory);
@@ -93,22 +93,62 @@ ShStatus sh_directory_remove(const char *directory, const char *name, ShError *e
   return sh_fail_errno(error, "remove", path.text);
 }
 
-ShStatus sh_directory_remove_snapshots(const char *directory, int first, ShError *error) {
+/* Moves a file into `folder`, which lies in the directory, or removes it if that is NULL. */
+static ShStatus take_out(const char *directory, const char *name, const char *folder,
+                         ShError *error) {
+  return folder ? sh_directory_rename(directory, name, sh_path(folder, "%s", name).text, error)
+                : sh_directory_remove(directory, name, error);
+}
+
+static ShStatus take_out_snapshots(const char *directory, int first, const char *folder,
+                                   ShError *error) {
   DIR *listing = opendir(directory);
   if (!listing) return sh_fail_errno(error, "list", directory);
   ShStatus status = SH_OK;
   for (int number = next_snapshot(listing); number >= 0 && status == SH_OK;
        number = next_snapshot(listing))
     if (number >= first)
-      status = sh_directory_remove(directory, sh_path("", SH_FILE_SNAPSHOT, number).text, error);
+      status = take_out(directory, sh_path("", SH_FILE_SNAPSHOT, number).text, folder, error);
   (void)closedir(listing);
   return status;
 }
 
-ShStatus sh_directory_clear(const char *directory, ShError *error) {
+static ShStatus take_out_run(const char *directory, const char *folder, ShError *error) {
   for (int i = 0; i < SH_COUNT(run_files); i++)
-    SH_TRY(sh_directory_remove(directory, run_files[i], error));
-  return sh_directory_remove_snapshots(directory, 0, error);
+    SH_TRY(take_out(directory, run_files[i], folder, error));
+  SH_TRY(take_out_snapshots(directory, 0, folder, error));
+  return take_out(directory, SH_FILE_INPUT, folder, error);
+}
+
+ShStatus sh_directory_remove_snapshots(const char *directory, int first, ShError *error) {
+  return take_out_snapshots(directory, first, NULL, error);
+}
+
+ShStatus sh_directory_clear(const char *directory, ShError *error) {
+  return take_out_run(directory, NULL, error);
+}
+
+static ShStatus make_new_folder(const char *directory, ShPath *folder, ShError *error) {
+  for (int number = 1;; number++) {
+    *folder = sh_path("", SH_FOLDER_REPLACED, number);
+    const ShPath path = sh_path(directory, "%s", folder->text);
+    if (mkdir(path.text, 0777) == 0) return SH_OK;
+    if (errno != EEXIST) return sh_fail_errno(error, "make the directory", path.text);
+  }
+}
+
+ShStatus sh_directory_set_run_aside(const char *directory, ShPath *folder, ShError *error) {
+  SH_TRY(make_new_folder(directory, folder, error));
+  return take_out_run(directory, folder->text, error);
+}
+
+/* The summary goes last, because it is what tells a restart that there is something to keep. */
+ShStatus sh_directory_set_results_aside(const char *directory, int first, ShPath *folder,
+                                        ShError *error) {
+  SH_TRY(make_new_folder(directory, folder, error));
+  SH_TRY(take_out_snapshots(directory, first, folder->text, error));
+  SH_TRY(take_out(directory, SH_FILE_HISTORY, folder->text, error));
+  return take_out(directory, SH_FILE_SUMMARY, folder->text, error);
 }
 
 /* If its answer is lost, NFS repeats a rename, and then reports that the source is missing. */

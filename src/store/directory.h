@@ -16,6 +16,7 @@
 #define SH_FILE_CHECKPOINT "checkpoint.h5"
 #define SH_FILE_PREVIOUS "checkpoint.previous.h5"
 #define SH_FILE_DAMAGED "checkpoint.damaged"
+#define SH_FOLDER_REPLACED "replaced.%d"
 #define SH_FILE_STOP "stop"
 #define SH_FILE_LOCK ".lock"
 /* Every file is written under this name first. The lock makes one name enough. */
@@ -44,6 +45,13 @@ bool sh_directory_holds_run(const char *directory, ShPath *found);
 /* Removes the files of a run, and no others. */
 ShStatus sh_directory_clear(const char *directory, ShError *error);
 ShStatus sh_directory_remove_snapshots(const char *directory, int first, ShError *error);
+
+/* Both move results into a new folder SH_FOLDER_REPLACED, which they name. The first moves the
+ * whole run. The second moves what going back to an earlier checkpoint would replace: the snapshots
+ * from number `first` on, the history and the summary. */
+ShStatus sh_directory_set_run_aside(const char *directory, ShPath *folder, ShError *error);
+ShStatus sh_directory_set_results_aside(const char *directory, int first, ShPath *folder,
+                                        ShError *error);
 
 /* Neither minds a file that is not there. */
 ShStatus sh_directory_remove(const char *directory, const char *name, ShError *error);

@@ -137,6 +137,27 @@ ShStatus sh_shared_file_reach(ShSharedFile *file, bool writable, ShError *error)
   return SH_OK;
 }
 
+static ShStatus reach_a_new_file(ShSharedFile *file, ShError *error) {
+  const bool root = sh_comm_rank(file->comm) == 0;
+  const bool made =
+      !root || (sh_shared_file_create(file, SH_MARK_BYTES) && sh_shared_file_mark(file));
+  SH_TRY(
+      sh_agree(file->comm, made ? SH_OK : sh_fail_errno(error, "write", file->path.text), error));
+  if (sh_shared_file_reach(file, true, error) == SH_OK) return SH_OK;
+  return sh_fail(error, "cannot write %s: %s", file->path.text, error->message);
+}
+
+ShStatus sh_shared_file_rehearse(MPI_Comm comm, const char *directory, ShError *error) {
+  ShSharedFile file;
+  ShStatus status =
+      sh_shared_file_prepare(comm, sh_path(directory, SH_FILE_PARTIAL).text, &file, error);
+  const bool several_nodes = sh_comm_ranks_on_node(comm) < sh_comm_size(comm);
+  if (status == SH_OK && several_nodes && sh_shared_file_is_parallel(&file))
+    status = reach_a_new_file(&file, error);
+  (void)sh_shared_file_release(&file);
+  return status;
+}
+
 /* Turns MPI-IO's reason into errno. Where it gives none, the system's may still be there. */
 static bool succeeded(int code) {
   if (code == MPI_SUCCESS) return true;

@@ -22,6 +22,10 @@ typedef struct {
 ShStatus sh_shared_file_prepare(MPI_Comm comm, const char *path, ShSharedFile *file,
                                 ShError *error);
 
+/* Collective. Fails now if a checkpoint would fail later, for bad hints or for a directory that the
+ * nodes do not share. */
+ShStatus sh_shared_file_rehearse(MPI_Comm comm, const char *directory, ShError *error);
+
 /* Whether several ranks write and read it. If not, rank 0 does, without MPI-IO. */
 static inline bool sh_shared_file_is_parallel(const ShSharedFile *file) {
   return file->hints.writers > 1;

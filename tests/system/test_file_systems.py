@@ -93,7 +93,7 @@ def test_hints_change_the_writes_and_not_the_file(folder, odd_box, hints, fewest
 @pytest.mark.parametrize("hints", ["cb_nodes=0", slow("cb_nodes=2,striping_factor=4"),
                                    slow("striping_factor"), slow("cb_buffer_size=16M")])
 def test_bad_hints_are_refused_before_the_first_step(folder, hints):
-    said = spinhydro("run", os.devnull, "-o", folder, *ENDLESS, ranks=2,
+    said = spinhydro("run", os.devnull, "-o", folder, *ENDLESS, "output.snapshot_every=0", ranks=2,
                      status=2, env={"SPINHYDRO_IO_HINTS": hints}).stderr
     assert said.count("error: in SPINHYDRO_IO_HINTS") == 1
 

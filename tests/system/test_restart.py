@@ -153,7 +153,9 @@ def test_a_run_killed_before_its_first_checkpoint_starts_again(stopped, unbroken
     for path in [*stopped.glob("checkpoint*"), stopped / "summary.json"]:
         path.unlink()
     assert "gas.beta_t" in refusal(stopped, *SMALL, "--restart", "gas.beta_t=0.3")
+    before = contents(stopped)
     assert "no checkpoint" in Run(stopped, *SMALL, "--restart").stderr
+    assert contents(stopped / "replaced.1") == before
     assert_same_run(stopped, unbroken.directory)
 
 
@@ -180,6 +182,45 @@ def test_a_table_that_was_edited_is_refused_by_name(tmp_path):
         Run(tmp_path / "run", *keys, f"time.max_steps={limit}", input=lab)
     table.write_text(table.read_text().replace(",6", ",6.1"))
     assert "gas.diffusion_table" in refusal(tmp_path / "run", *keys, input=lab)
+
+
+@pytest.mark.parametrize("input, move", [("in.ini", shutil.move), ("runs/a/input.ini", shutil.move),
+                                         slow("in.ini", shutil.copytree)])
+def test_a_project_is_moved_with_its_tables(tmp_path, input, move):
+    old, new = tmp_path / "old", tmp_path / "else where/new"
+    (old / "data").mkdir(parents=True)
+    (old / "data/d.csv").write_text("t_over_tf,diffusion\n0.01,5\n1,6\n1000000,7\n")
+    (old / "in.ini").write_text((ROOT / "inputs/li6_cigar.ini").read_text() +
+                                "[gas]\ndiffusion_table = data/d.csv\n")
+    keys = ("grid.cells=16 32", "--restart")
+    whole = Run(tmp_path / "whole", *keys, "time.max_steps=6", input=old / "in.ini")
+    Run(old / "runs/a", *keys, "time.max_steps=3", input=old / "in.ini")
+    move(old, new)
+    table = (new / "data/d.csv").read_text()
+    (new / "data/d.csv").write_text(table.replace(",6", ",6.1"))
+    assert "values of gas.diffusion_table" in refusal(new / "runs/a", *keys, input=new / input)
+    (new / "data/d.csv").write_text(table)
+    Run(new / "runs/a", *keys, "time.max_steps=6", input=new / input)
+    assert_same_run(new / "runs/a", whole.directory)
+    assert str(new / "data/d.csv") in (new / "runs/a/input.ini").read_text()
+
+
+def test_a_run_whose_checkpoints_are_gone_keeps_its_results(finished, stopped_once):
+    (finished / "checkpoint.h5").unlink()
+    assert "time.end" not in Run(finished, *SMALL, "--restart").stderr
+    assert "no checkpoint" in refusal(finished, *SMALL, "--restart", "time.end=30")
+    stopped = shutil.copytree(stopped_once, finished.with_name("stopped"),
+                              ignore=shutil.ignore_patterns("checkpoint*"))
+    assert "no checkpoint" in refusal(stopped, *SMALL, "--restart")
+
+
+def test_going_back_to_an_older_checkpoint_keeps_the_later_results(finished, stopped_once):
+    shutil.copy(stopped_once / "checkpoint.h5", finished)
+    before = contents(finished)
+    assert "replaced.1" in Run(finished, *SMALL, "--restart", "time.max_steps=91").stderr
+    kept = contents(finished / "replaced.1")
+    assert kept == {name: before[name] for name in
+                    ("summary.json", "history.csv", *(f"snapshot.000{i}.h5" for i in (1, 2, 3)))}
 
 
 def test_the_end_and_the_output_may_change(stopped):
@@ -223,13 +264,16 @@ def test_a_raised_end_keeps_the_automatic_intervals(tmp_path):
 
 
 @pytest.mark.parametrize("more", ["boltzmann.precision=0.015", slow("time.end=60"),
-                                  slow("time.end=400")])
+                                  "time.end=400"])
 def test_a_finished_boltzmann_run_goes_on_only_when_asked(tmp_path, more):
     Run(tmp_path / "twice", *BOLTZMANN)
     before = contents(tmp_path / "twice")
     Run(tmp_path / "twice", *BOLTZMANN, "--restart")
     assert contents(tmp_path / "twice") == before
     keys = (*BOLTZMANN, "output.history_every=0.5", more)
-    Run(tmp_path / "twice", *keys, "--restart")
+    if "sampling starts again" in Run(tmp_path / "twice", *keys, "--restart").stderr:
+        assert contents(tmp_path / "twice/replaced.1") == before
+    else:
+        assert "400" not in more
     Run(tmp_path / "once", *keys)
     assert_same_run(tmp_path / "twice", tmp_path / "once")
