@@ -78,12 +78,13 @@ static ShStatus copy_points(const ShColumns *columns, const char *path, const La
   points->y = points->x + rows;
   for (size_t item = 0; item < 2 * rows; item++) {
     const bool is_value = item >= rows;
+    const size_t row = is_value ? item - rows : item;
     const double *limits = is_value ? layout->values : layout->t_over_tf;
-    const double number = points->x[item] = columns->values[is_value][item % rows];
+    const double number = points->x[item] = columns->values[is_value][row];
     if (number < limits[0] || number > limits[1])
       return sh_bad_input(error, "%s:%ld: %s = %g is not between %g and %g", path,
-                          columns->lines[item % rows], is_value ? layout->names[0] : "T/T_F",
-                          number, limits[0], limits[1]);
+                          columns->lines[row], is_value ? layout->names[0] : "T/T_F", number,
+                          limits[0], limits[1]);
   }
   if (gsl_stats_min(points->x, 1, rows) < gsl_stats_max(points->x, 1, rows)) return SH_OK;
   return sh_bad_input(error, "%s needs at least two values of T/T_F", path);

@@ -20,7 +20,8 @@ SMALL = ("grid.cells=24 48", "init.amplitude=0.3", "gas.beta_t=0.2", "time.end=2
 ENDLESS = ("grid.cells=32 64", "gas.beta=1e-6", "time.end=1e9", "output.history_every=2000",
            "output.snapshot_every=1e6")
 # Entries of a summary that describe the job, and not the run.
-OF_THE_JOB = {"ranks", "cell_steps_per_second", "timing", "warnings", "linear", "sweep"}
+OF_THE_JOB = {"ranks", "cell_steps_per_second", "particle_steps_per_second", "timing", "warnings",
+              "linear", "sweep"}
 
 
 def slow(*values, **options):
