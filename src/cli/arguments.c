@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 static const ShCommand *const commands[] = {
-    &sh_run_command,  &sh_modes_command,  &sh_fit_command,   &sh_infer_command,
-    &sh_plot_command, &sh_models_command, &sh_params_command};
+    &sh_run_command,       &sh_modes_command, &sh_fit_command,    &sh_infer_command,
+    &sh_transport_command, &sh_plot_command,  &sh_models_command, &sh_params_command};
 
 static const ShOption shared_options[] = {
     {"--json", NULL, NULL, "print one JSON object, and nothing else, on standard output"},

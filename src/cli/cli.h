@@ -36,7 +36,7 @@ typedef struct {
 } ShCommand;
 
 extern const ShCommand sh_run_command, sh_modes_command, sh_fit_command, sh_infer_command,
-    sh_models_command, sh_params_command;
+    sh_transport_command, sh_models_command, sh_params_command;
 
 /* Collective. The first file and then the overrides, not yet resolved. */
 ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, ShError *error);

@@ -15,7 +15,7 @@ typedef struct {
   double inverse_kfa;        /* 1 / (k_F a) at the centre, with a the scattering length */
   ShTransport transport;     /* the law for D */
   /* The law for eta / n, which is an area over a time, like D. Where none was given, it is
-   * set only in lab units, for a model that has a cross section. */
+   * set only for a model that has a cross section. */
   ShTransport viscosity;
   /* No law was given, so the cross section alone sets the collisions. `transport` then holds what
    * kinetic theory makes of that. */

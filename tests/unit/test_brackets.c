@@ -52,6 +52,17 @@ Test(brackets, the_unitary_gas_from_hot_to_cold) {
   }
 }
 
+/* That solver stopped at three terms here, which leaves D 1.1% low. */
+Test(brackets, a_gas_away_from_the_resonance) {
+  const double t_over_tf = 0.3;
+  const double inverse_kfa = -1.6098;
+  const ShCollidingGas gas = {sh_fermi_sea_degeneracy(t_over_tf),
+                              2 * inverse_kfa * inverse_kfa / t_over_tf};
+  const double converged = sh_uniform_transport(true, t_over_tf, inverse_kfa).diffusion;
+  const double all_terms = lifetime(gas, SH_CHANNEL_SPIN, 1, 14);
+  expect_close(converged * lifetime(gas, SH_CHANNEL_SPIN, 1, 3) / all_terms, 10.145, 5e-4);
+}
+
 /* The exact solution of a Fermi liquid's kinetic equation, by Brooker and Sykes, Phys. Rev. Lett.
  * 21, 279 (1968): a transport time, in units of 2 tau / pi^2. */
 static double brooker_sykes(double lambda) {
