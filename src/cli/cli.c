@@ -10,7 +10,8 @@
 static ShStatus read_and_override(const ShInvocation *invocation, ShParams *params,
                                   ShError *error) {
   ShComplaints complaints = {0};
-  const ShStatus read = sh_params_read(params, invocation->files[0], error);
+  const char *path = invocation->files[0]; /* NULL for a command that takes keys alone */
+  const ShStatus read = path ? sh_params_read(params, path, error) : SH_OK;
   if (read == SH_FAILED) return read;
   if (read != SH_OK) sh_complaints_add(&complaints, "%s", error->message);
   if (sh_params_override(params, invocation->override_count, invocation->overrides, error) != SH_OK)

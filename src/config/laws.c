@@ -13,8 +13,11 @@ static const double corona_density = 1e-4;
 enum { KINETIC_POINTS = 96 };
 static const double kinetic_margin = 0.9, kinetic_span = 1e4;
 
+/* Without the lab keys the only table is that of a viscosity that follows from D, in which hbar / m
+ * cancels. */
 static ShCentre centre_of(const ShProblem *problem) {
-  return (ShCentre){problem->cloud.t_over_tf, problem->cloud.temperature, problem->lab.hbar_over_m};
+  return (ShCentre){problem->cloud.t_over_tf, problem->cloud.temperature,
+                    problem->lab.active ? problem->lab.hbar_over_m : 1};
 }
 
 static void warn_of_ends(const char *path, const char *symbol, ShSamples points, ShCentre centre,
@@ -54,7 +57,7 @@ static ShStatus tabulate_kinetic_theory(const ShProblem *problem, bool of_viscos
     value[i] = of_viscosity ? sh_uniform_curve_viscosity(&curve, degeneracy) : diffusion;
     if (factor_of_d)
       value[i] *= sh_cloud_diffusion(cloud, pow(cloud->t_over_tf / t_over_tf[i], 1.5)) /
-                  (problem->lab.hbar_over_m * diffusion);
+                  (centre_of(problem).hbar_over_m * diffusion);
     value[i] = fmin(fmax(value[i], 1e-100), 1e100);
   }
   return sh_law_table_fill((ShSamples){KINETIC_POINTS, t_over_tf, value}, centre_of(problem), table,
@@ -139,7 +142,7 @@ ShStatus sh_laws_resolve(ShProblem *problem, const ShTables *tables, bool has_cr
                                         isnan(keys->lab.alpha_t) ? 0 : keys->lab.alpha_t);
   SH_TRY(take_law(problem, source, reporter, &problem->viscosity_table, &cloud->viscosity, error));
   cloud->viscosity_follows = !has_terms && !cloud->viscosity.law;
-  if (!cloud->viscosity_follows || !has_cross_section || !problem->lab.active) return SH_OK;
+  if (!cloud->viscosity_follows || !has_cross_section) return SH_OK;
   cloud->viscosity = (ShTransport){.law = sh_law_table_at, .context = &problem->viscosity_table};
   return tabulate_kinetic_theory(problem, true, !cloud->bare_collisions, &problem->viscosity_table,
                                  error);
