@@ -1,7 +1,7 @@
 #include "cli/result.h"
 
 #include "base/json.h"
-#include "store/directory.h"
+#include "store/save.h"
 #include <spinhydro/version.h>
 #include <string.h>
 #include <strings.h>
@@ -11,7 +11,11 @@ ShStatus sh_result_begin(const ShInvocation *invocation, const char *path, ShRes
   *result = (ShResult){invocation, path};
   sh_warnings_begin(&result->warnings, invocation->reporter);
   const char *suffix = path ? strrchr(path, '.') : NULL;
-  if (!path || (suffix && strcasecmp(suffix, ".json") == 0)) return SH_OK;
+  if (!path) return SH_OK;
+  if (suffix && strcasecmp(suffix, ".json") == 0) {
+    const bool root = sh_comm_rank(invocation->comm) == 0;
+    return sh_agree(invocation->comm, root ? sh_save_check(path, error) : SH_OK, error);
+  }
   return sh_bad_input(error,
                       "-o %s: the result is JSON, so its name must end in .json; tools/plot draws "
                       "that file",
@@ -28,13 +32,14 @@ void sh_result_print(const ShResult *result, json_t *object) {
   sh_cli_print_json(result->invocation, object);
 }
 
-ShStatus sh_result_save(const ShResult *result, const json_t *object, ShError *error) {
-  if (!result->path || sh_comm_rank(result->invocation->comm) != 0) return SH_OK;
-  FILE *file = fopen(result->path, "w");
-  if (!file) return sh_fail_errno(error, "write", result->path);
+static void print_json(FILE *file, const void *object) {
   (void)json_dumpf(object, file, JSON_INDENT(1));
   (void)fputc('\n', file);
-  return sh_file_close(file, result->path, false, error);
+}
+
+ShStatus sh_result_save(const ShResult *result, const json_t *object, ShError *error) {
+  if (!result->path || sh_comm_rank(result->invocation->comm) != 0) return SH_OK;
+  return sh_save(result->path, print_json, object, result->invocation->reporter, error);
 }
 
 ShMeasure sh_measure(double value, double error) {

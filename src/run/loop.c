@@ -100,6 +100,7 @@ static ShStatus advance(ShRun *run, Loop *loop, ShError *error) {
   ShModel *model = run->model;
   const double now = MPI_Wtime(), before = model->time;
   report_progress(run, loop, now);
+  sh_lock_pulse(run->lock);
   model->local_flags =
       sh_watch_wishes(&run->watch, now) | (*run->row_failure.message ? SH_WISH_FAIL : 0);
   SH_TRY(take_step(run, loop, error));

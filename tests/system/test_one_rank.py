@@ -2,12 +2,13 @@
 import os
 import re
 import shutil
+import subprocess
 
 import pytest
 
 from faulty import preload
-from harness import BUILD, Run, spinhydro
-from runs import Job, slow
+from harness import BUILD, ENVIRONMENT, Run, spinhydro
+from runs import ENDLESS, Job, slow, wait_until
 from shell import call
 
 SHORT = ("time.max_steps=2", "output.snapshot_every=1")
@@ -78,3 +79,16 @@ def test_a_rank_that_cannot_read_petsc_s_options_ends_the_job(tmp_path):
     done = spinhydro("run", os.devnull, "-o", tmp_path, "--", "-options_file", tmp_path / "absent",
                      ranks=2, status=2)
     assert done.stderr.count("spinhydro: error") == 1 and "absent" in done.stderr
+
+
+def test_the_library_keeps_its_lock_alive_without_a_thread(tmp_path):
+    lock = tmp_path / ".lock"
+    keys = [word for key in ENDLESS for word in key.split("=")]
+    with subprocess.Popen([BUILD / "tests/programs/restart", tmp_path, *keys],
+                          env=ENVIRONMENT) as host:
+        try:
+            wait_until((tmp_path / "snapshots.xdmf").exists)
+            os.utime(lock, (0, 0))
+            wait_until(lambda: lock.stat().st_mtime > 0, seconds=30)
+        finally:
+            host.kill()

@@ -277,3 +277,17 @@ def test_a_finished_boltzmann_run_goes_on_only_when_asked(tmp_path, more):
         assert "400" not in more
     Run(tmp_path / "once", *keys)
     assert_same_run(tmp_path / "twice", tmp_path / "once")
+
+
+def test_a_saved_result_replaces_neither_an_earlier_one_nor_a_run_s_summary(finished):
+    def fit(name, *more, status=0):
+        return spinhydro("fit", "history.csv", "-o", name, *more, cwd=finished, status=status)
+
+    before = contents(finished)
+    assert "belongs to a run" in fit("summary.json", status=2).stderr
+    assert contents(finished) == before
+    fit("rate.json")
+    first = (finished / "rate.json").read_text()
+    assert "kept" not in fit("rate.json").stderr
+    assert "kept as rate.1.json" in fit("rate.json", "--window", "3:20").stderr
+    assert (finished / "rate.1.json").read_text() == first != (finished / "rate.json").read_text()

@@ -1,4 +1,5 @@
 """Whatever PETSc is told, a solve that has not converged never gives a result."""
+import json
 import os
 
 import pytest
@@ -41,3 +42,22 @@ def test_an_iterative_solver_that_converges_gives_the_direct_one_s_rate(tmp_path
     direct = Run(tmp_path / "direct", *MODELS[model]).summary["decay"]["rate"]
     iterative = Run(tmp_path / "iterative", *MODELS[model], "--", *CG.split())
     assert iterative.summary["decay"]["rate"] == pytest.approx(direct, rel=1e-6)
+
+
+@pytest.mark.parametrize("options", ["-linear_pc_type jacobi",
+                                     "-modes_eps_tol 0.5 -modes_eps_ncv 2",
+                                     slow("-modes_eps_smallest_magnitude"),
+                                     slow("-modes_eps_ncv 2 -modes_eps_max_it 1")])
+def test_the_mode_is_right_or_refused(options):
+    words = "modes", os.devnull, "grid.cells=16 32", "--json"
+    if "smallest" in options:
+        assert spinhydro(*words, "--", *options.split()).stdout == spinhydro(*words).stdout
+    else:
+        assert "did not converge" in spinhydro(*words, "--", *options.split(), status=1).stderr
+
+
+def test_the_memory_estimate_counts_each_rank_s_copy_of_the_factor():
+    one, three = (json.loads(spinhydro("run", os.devnull, "model.kind=diffusion", "--dry-run",
+                                       "--json", "grid.cells=100 200", ranks=ranks).stdout)
+                  for ranks in (1, 3))
+    assert 1.3 * one["memory_bytes"] < three["memory_bytes"] < 3 * one["memory_bytes"]

@@ -8,6 +8,9 @@ extern const ShModelKind sh_diffusion_model;
 /* Fewer cells than this on an axis are not yet converging at second order. */
 enum { FEWEST_CELLS = 6 };
 
+/* The most that |A x - x / rate| rate may be, whatever tolerance SLEPc is given. */
+static const double loosest_residual = 1e-5;
+
 /* K u = rate M u, with K = B^T stiffness B. The mass M vanishes in the vacuum, so SLEPc is given
  * the symmetric M^(1/2) K^-1 M^(1/2), whose largest eigenvalue is 1 / rate. */
 typedef struct {
@@ -46,21 +49,22 @@ static PetscErrorCode pose(Eigenproblem *problem) {
 /* The slowest mode has no node in z > 0, so a level potential is a start that overlaps it. */
 static PetscErrorCode iterate(Eigenproblem *problem, Vec potential, double *rate) {
   PetscInt converged = 0;
-  double lifetime = NAN;
+  double lifetime = NAN, residual = INFINITY;
   PetscCall(EPSCreate(problem->resolvent->system->comm, &problem->solver));
   PetscCall(EPSSetOptionsPrefix(problem->solver, "modes_"));
   PetscCall(EPSSetOperators(problem->solver, problem->matrix, NULL));
   PetscCall(EPSSetProblemType(problem->solver, EPS_HEP));
-  PetscCall(EPSSetWhichEigenpairs(problem->solver, EPS_LARGEST_MAGNITUDE));
   PetscCall(EPSSetInitialSpace(problem->solver, 1, &problem->root_mass));
   PetscCall(EPSSetFromOptions(problem->solver));
+  PetscCall(EPSSetWhichEigenpairs(problem->solver, EPS_LARGEST_MAGNITUDE));
   PetscCall(EPSSolve(problem->solver));
   PetscCall(EPSGetConverged(problem->solver, &converged));
   if (converged > 0) {
     PetscCall(EPSGetEigenpair(problem->solver, 0, &lifetime, NULL, problem->vector, NULL));
+    PetscCall(EPSComputeError(problem->solver, 0, EPS_ERROR_RELATIVE, &residual));
     PetscCall(steady_potential(problem, problem->vector, potential));
   }
-  *rate = 1 / lifetime;
+  *rate = residual <= loosest_residual ? 1 / lifetime : NAN;
   return 0;
 }
 
@@ -73,10 +77,12 @@ static ShStatus solve_eigenproblem(ShLinearModel *model, double *rate, ShError *
   (void)VecDestroy(&problem.root_mass);
   (void)VecDestroy(&problem.source);
   (void)VecDestroy(&problem.vector);
+  const char *reason = problem.resolvent->failure.message;
+  if (*reason) return sh_fail(error, "the linear solver failed: %s", reason);
   if (code) return sh_error_from_petsc(error, (int)code, "the search for the mode"), SH_FAILED;
   if (*rate > 0 && isfinite(*rate)) return SH_OK;
-  return sh_fail(error, "the search for the mode did not converge: see its reason with "
-                        "`-- -modes_eps_converged_reason`");
+  return sh_fail(error, "the search for the mode did not converge: tighten `-modes_eps_tol` if you "
+                        "gave it, or see its reason with `-- -modes_eps_converged_reason`");
 }
 
 /* Scales the largest polarisation to 1, and makes the mode the model's snapshot. */

@@ -250,7 +250,9 @@ ShCost sh_linear_cost(const ShModelKind *kind, const ShProblem *problem, double 
   const double ringing = setup.diffusive ? 0 : 100 * diffusion;
   const double spans = 30 + fmin(fmin(end_time, ringing), 200);
   const double factoring = 2e-9 * fill * separator / 4;
-  return (ShCost){.bytes = 12 * fill + 400 * indices * (solved + eliminated),
+  const bool shared = sh_resolvent_shares_factor(solved * indices, mesh.swept_count);
+  return (ShCost){.bytes = (shared ? 12 * fill : 0) + 400 * indices * (solved + eliminated),
+                  .bytes_on_every_rank = shared ? 0 : 12 * fill,
                   .steps = 2000,
                   .seconds = 10 * factoring + spans * SH_STEPPER_ORDER * 3e-9 * fill};
 }
