@@ -83,11 +83,16 @@ static ShStatus take_curve(const ShCurveRequest *request, const ShTable *table,
 
 ShStatus sh_curve_read(const ShCurveRequest *request, const ShReporter *reporter,
                        ShMeasuredCurve *curve, ShError *error) {
-  *curve = (ShMeasuredCurve){request->path};
+  *curve = (ShMeasuredCurve){0};
   ShTable *table;
   SH_TRY(
       sh_table_open((ShTableRequest){request->path, 2, request->columns}, reporter, &table, error));
   const ShStatus status = take_curve(request, table, reporter, curve, error);
   sh_table_destroy(table);
   return status;
+}
+
+double sh_curve_unit_in_seconds(const ShMeasuredCurve *curve) {
+  const ShUnit unit = curve->readings[SH_CURVE_X].unit;
+  return unit.dimension == SH_TIME ? sh_unit_convert(1, unit, sh_unit_read("s")) : NAN;
 }

@@ -6,6 +6,7 @@
 
 /* With x, y and perhaps an error the roles are plain. Among more columns they would be a guess. */
 enum { OBVIOUS_COLUMNS = 3 };
+enum { NOTES_MAX = 3 };
 
 static bool is_error(const ShTable *table, int column) {
   const ShHeading *heading = sh_table_heading(table, column);
@@ -124,7 +125,7 @@ static void guess_error(const ShTable *table, const ShReporter *reporter,
     chosen[SH_CURVE_ERROR] = named;
     return;
   }
-  for (int i = 0; i < sh_table_column_count(table); i++) {
+  for (int i = 0, noted = 0; i < sh_table_column_count(table); i++) {
     if (i == chosen[SH_CURVE_X] || i == y || i == named || !sh_table_has_numbers(table, i))
       continue;
     const ShHeading *heading = sh_table_heading(table, i);
@@ -134,7 +135,7 @@ static void guess_error(const ShTable *table, const ShReporter *reporter,
       continue;
     sh_note(reporter, "all points have the same weight; --error %d would use the column \"%.40s\"",
             i + 1, sh_table_name(table, i));
-    return;
+    if (++noted == NOTES_MAX) return;
   }
 }
 

@@ -6,9 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sh_fit_model_names[] = {"exp", "exp_offset", "damped"};
-const char *const sh_fit_parameter_names[] = {"rate", "amplitude", "offset", "omega", "phase"};
-
 /* Repeated x are ordered by a hash of y: the same for any order of rows, yet with no trend that
  * the tests of the residuals could mistake for a pattern. */
 static uint64_t scramble(const ShPoint *point) {
@@ -26,6 +23,10 @@ static int compare_points(const void *one, const void *other) {
   return (scramble(a) > scramble(b)) - (scramble(a) < scramble(b));
 }
 
+void sh_points_sort(ShPoint *points, size_t count) {
+  qsort(points, count, sizeof *points, compare_points);
+}
+
 static ShStatus check_points(const ShFit *fit, const ShPoint *points, size_t count,
                              ShError *error) {
   size_t distinct = count > 0;
@@ -36,7 +37,7 @@ static ShStatus check_points(const ShFit *fit, const ShPoint *points, size_t cou
   }
   if (distinct < (size_t)fit->parameters)
     return sh_bad_input(error, "the model %s needs points at %d different x or more, and has %zu",
-                        sh_fit_model_names[fit->model], fit->parameters, distinct);
+                        sh_fit_forms[fit->model].name, fit->parameters, distinct);
   if (!varies) return sh_bad_input(error, "y is %g in every row: nothing decays", points[0].y);
   if (!isfinite(points[count - 1].x - points[0].x))
     return sh_bad_input(error, "the range of x is too wide to compute with");
@@ -55,7 +56,8 @@ static void scale_points(ShFitProblem *problem) {
   }
   problem->first = points[0].x;
   problem->span = points[count - 1].x - points[0].x;
-  problem->centre = problem->samples.model == SH_FIT_EXP ? 0 : low / 2 + high / 2;
+  problem->centre = sh_fit_forms[problem->samples.model].baseline > 0 ? low / 2 + high / 2 : 0;
+  problem->samples.zero = -problem->first / problem->span;
   problem->scale = fmax(high - problem->centre, problem->centre - low);
   for (size_t i = 0; i < count; i++)
     problem->samples.sample[i] =
@@ -66,7 +68,7 @@ static void scale_points(ShFitProblem *problem) {
 
 /* Two frequencies are different fits once they drift apart by a radian while the signal lasts. */
 static bool is_other_frequency(ShShape a, ShShape b) {
-  return fabs(a.omega - b.omega) > fmax(M_PI, fmin(fabs(a.rate), fabs(b.rate)));
+  return fabs(a.omega[0] - b.omega[0]) > fmax(M_PI, fmin(fabs(a.rate[0]), fabs(b.rate[0])));
 }
 
 static void choose_best(ShFitProblem *problem, const ShSolution *found, int count) {
@@ -90,39 +92,54 @@ static bool search(ShFitProblem *problem) {
   ShSolution found[SH_FIT_STARTS_MAX] = {0};
   int count = 0;
   for (; count < starts.count && count < affordable; count++) {
-    found[count] = sh_projector_descend(projector, starts.shape[count]);
-    if (found[count].shape.omega > 1.02 * starts.omega_max) /* it has run off to an alias */
+    found[count] = sh_projector_descend(projector, starts.shape[count], 1e-4);
+    if (found[count].shape.omega[0] > 1.02 * starts.omega_max) /* it has run off to an alias */
       found[count] = sh_projector_solve(projector, starts.shape[count]);
   }
-  sh_projector_destroy(projector);
   problem->omega_max = starts.omega_max;
   choose_best(problem, found, count);
+  /* The last digits, which only certified values ask for. */
+  if (affordable > 1 && count > 0) {
+    const ShSolution exact = sh_projector_descend(projector, problem->best.shape, 0);
+    if (exact.shape.omega[0] <= 1.02 * starts.omega_max) problem->best = exact;
+  }
+  sh_projector_destroy(projector);
   return true;
 }
 
-static void to_user_units(const ShFitProblem *problem, ShFit *fit) {
-  const ShShape shape = problem->best.shape;
-  const double *linear = problem->best.linear, zero = -problem->first / problem->span;
-  const bool near = fabs(zero) <= 10 && fabs(shape.rate * zero) <= 30;
-  const double peak = sh_fit_peak(shape.rate), start = shape.rate < -300 ? 1 : 0;
-  const double origin = near && start == 0 ? zero : start;
-  const bool damped = fit->model == SH_FIT_DAMPED;
-  fit->origin = origin == zero ? 0 : problem->first + problem->span * origin;
-  fit->value[SH_FIT_RATE] = shape.rate / problem->span;
-  fit->value[SH_FIT_AMPLITUDE] = problem->scale * exp(-shape.rate * (origin - peak)) *
-                                 (damped ? hypot(linear[0], linear[2]) : linear[0]);
-  fit->value[SH_FIT_OFFSET] = problem->centre + problem->scale * linear[1];
-  fit->value[SH_FIT_OMEGA] = shape.omega / problem->span;
-  if (damped)
-    fit->value[SH_FIT_PHASE] =
-        remainder(shape.omega * origin - atan2(linear[2], linear[0]), 2 * M_PI);
+/* The u from which x is counted: that of x = 0, unless the curve would overflow on the way there.
+ */
+static double choose_origin(const ShFitProblem *problem) {
+  const ShFitForm *form = &sh_fit_forms[problem->samples.model];
+  const double zero = problem->samples.zero;
+  bool near = fabs(zero) <= 10;
+  for (int k = 0; k < form->terms && !form->rises; k++) {
+    if (problem->best.shape.rate[k] < -300) return 1;
+    near = near && fabs(problem->best.shape.rate[k] * zero) <= 30;
+  }
+  return near || form->rises ? zero : 0;
 }
 
-double sh_fit_evaluate(const ShFit *fit, double x) {
-  const double *value = fit->value, s = x - fit->origin;
-  return value[SH_FIT_AMPLITUDE] * exp(-value[SH_FIT_RATE] * s) *
-             cos(value[SH_FIT_OMEGA] * s + value[SH_FIT_PHASE]) +
-         value[SH_FIT_OFFSET];
+static void to_user_units(const ShFitProblem *problem, ShFit *fit) {
+  const ShFitForm *form = &sh_fit_forms[fit->model];
+  const ShSolution *best = &problem->best;
+  const double origin = choose_origin(problem);
+  fit->origin = origin == problem->samples.zero ? 0 : problem->first + problem->span * origin;
+  fit->value[SH_FIT_OFFSET] =
+      problem->centre + problem->scale * (best->line[0] + best->line[1] * origin);
+  fit->value[SH_FIT_DRIFT] = problem->scale * best->line[1] / problem->span;
+  for (int k = 0; k < form->terms; k++) {
+    const ShTermParameters *term = &sh_fit_terms[k];
+    const double rate = best->shape.rate[k], omega = best->shape.omega[k];
+    const double size = form->oscillates ? hypot(best->cosine[k], best->sine[k]) : best->cosine[k];
+    fit->value[term->rate] = rate / problem->span;
+    fit->value[term->amplitude] =
+        problem->scale * (form->rises ? 1 : exp(-rate * (origin - sh_fit_peak(rate)))) * size;
+    if (!form->oscillates) continue;
+    fit->value[term->omega] = omega / problem->span;
+    fit->value[term->phase] =
+        remainder(omega * origin - atan2(best->sine[k], best->cosine[k]), 2 * M_PI);
+  }
 }
 
 static ShStatus solve(ShFitProblem *problem, const ShReporter *reporter, ShFit *fit,
@@ -130,26 +147,32 @@ static ShStatus solve(ShFitProblem *problem, const ShReporter *reporter, ShFit *
   scale_points(problem);
   if (!search(problem)) return sh_fail(error, "out of memory in the fit");
   to_user_units(problem, fit);
-  for (int k = 0; k < fit->parameters; k++)
+  for (int k = 0; k < SH_FIT_PARAMETERS; k++)
     if (!isfinite(fit->value[k]))
       return sh_bad_input(error, "the fit's %s overflows; rescale x or y",
                           sh_fit_parameter_names[k]);
   return sh_fit_assess(problem, reporter, fit) ? SH_OK : sh_fail(error, "out of memory in the fit");
 }
 
-ShStatus sh_fit(ShFitModel model, ShPoint *points, size_t count, const ShReporter *reporter,
-                ShFit *fit, ShError *error) {
-  *fit = (ShFit){model, sh_fit_linear_count(model) + sh_fit_shape_count(model), .chi_squared = NAN,
-                 .chi_squared_p = NAN};
-  qsort(points, count, sizeof *points, compare_points);
+ShStatus sh_fit_with_remedy(ShFitModel model, ShPoint *points, size_t count, const char *remedy,
+                            const ShReporter *reporter, ShFit *fit, ShError *error) {
+  *fit = (ShFit){model, sh_fit_parameter_count(model), .chi_squared = NAN, .chi_squared_p = NAN};
+  sh_points_sort(points, count);
   SH_TRY(check_points(fit, points, count, error));
   fit->degrees_of_freedom = count - (size_t)fit->parameters;
-  ShFitProblem problem = {
-      points, {model, count, malloc(count * sizeof(ShSample))}, !isnan(points[0].error)};
+  ShFitProblem problem = {points,
+                          {model, count, malloc(count * sizeof(ShSample))},
+                          !isnan(points[0].error),
+                          .remedy = remedy};
   if (!problem.samples.sample) return sh_fail(error, "out of memory in the fit");
   gsl_error_handler_t *callers = gsl_set_error_handler_off(); /* GSL's own would abort */
   const ShStatus status = solve(&problem, reporter, fit, error);
   gsl_set_error_handler(callers);
   free(problem.samples.sample);
   return status;
+}
+
+ShStatus sh_fit(ShFitModel model, ShPoint *points, size_t count, const ShReporter *reporter,
+                ShFit *fit, ShError *error) {
+  return sh_fit_with_remedy(model, points, count, NULL, reporter, fit, error);
 }

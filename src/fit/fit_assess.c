@@ -10,20 +10,37 @@ static const double UNLIKELY = 3e-3; /* a chance below this counts against the m
 static const double SLIGHT = 3e-3;   /* residuals this small, against the data's spread, do not */
 static const double STRAIGHT = 0.01, GONE = 10; /* in decay times */
 
-/* The Jacobian by rate span, ln A, offset / scale, omega span and phase, all of order 1. */
+/* The parameters that the model has, and the unit in which each is of order 1. */
+typedef struct {
+  int index[SH_FIT_PARAMETERS];
+  double unit[SH_FIT_PARAMETERS];
+} Scaling;
+
+static Scaling find_scaling(const ShFitProblem *problem, const ShFit *fit) {
+  double unit[SH_FIT_PARAMETERS] = {
+      [SH_FIT_OFFSET] = problem->scale, [SH_FIT_DRIFT] = problem->scale / problem->span};
+  for (const ShTermParameters *term = sh_fit_terms; term < sh_fit_terms + SH_FIT_TERMS_MAX;
+       term++) {
+    unit[term->rate] = 1 / problem->span;
+    unit[term->amplitude] = fabs(fit->value[term->amplitude]);
+    if (term->omega >= 0) unit[term->omega] = 1 / problem->span, unit[term->phase] = 1;
+  }
+  Scaling scaling = {0};
+  for (int k = 0, count = 0; k < SH_FIT_PARAMETERS; k++)
+    if (sh_fit_model_has(fit->model, k)) scaling.index[count] = k, scaling.unit[count++] = unit[k];
+  return scaling;
+}
+
 static void linearize(const ShFitProblem *problem, const ShFit *fit, gsl_matrix *jacobian,
                       gsl_vector *residual) {
-  const double *value = fit->value;
+  const Scaling scaling = find_scaling(problem, fit);
   for (size_t i = 0; i < problem->samples.count; i++) {
     const ShPoint point = problem->points[i];
-    const double weight = problem->samples.sample[i].weight, s = point.x - fit->origin;
-    const double envelope = value[SH_FIT_AMPLITUDE] / problem->scale * exp(-value[SH_FIT_RATE] * s);
-    const double angle = value[SH_FIT_OMEGA] * s + value[SH_FIT_PHASE], u = s / problem->span;
-    const double cosine = envelope * cos(angle), sine = envelope * sin(angle);
-    const double slopes[] = {-u * cosine, cosine, 1, -u * sine, -sine};
+    const double weight = problem->samples.sample[i].weight / problem->scale;
+    double slope[SH_FIT_PARAMETERS];
+    residual->data[i] = weight * (point.y - sh_fit_gradient(fit, point.x, slope));
     for (int k = 0; k < fit->parameters; k++)
-      gsl_matrix_set(jacobian, i, (size_t)k, weight * slopes[k]);
-    residual->data[i] = weight * (point.y - sh_fit_evaluate(fit, point.x)) / problem->scale;
+      gsl_matrix_set(jacobian, i, (size_t)k, slope[scaling.index[k]] * scaling.unit[k] * weight);
   }
 }
 
@@ -34,18 +51,18 @@ static double noise_variance(const ShFitProblem *problem, const ShFit *fit) {
   return problem->best.shape.misfit / (double)fit->degrees_of_freedom;
 }
 
-/* With J = QR, the variance of parameter k is that of the noise times |R^-T e_k|^2. */
+/* With J = QR, the covariance is that of the noise times R^-1 R^-T. Row k of R^-1 is R^-T e_k. */
 static void find_errors(const ShFitProblem *problem, const gsl_matrix *qr, ShFit *fit) {
   const size_t count = (size_t)fit->parameters;
-  const double units[] = {1 / problem->span, fabs(fit->value[SH_FIT_AMPLITUDE]), problem->scale,
-                          1 / problem->span, 1};
+  const Scaling scaling = find_scaling(problem, fit);
   const gsl_matrix_const_view r = gsl_matrix_const_submatrix(qr, 0, 0, count, count);
   for (size_t k = 0; k < count && k < SH_FIT_PARAMETERS; k++) {
-    double storage[SH_FIT_PARAMETERS] = {0};
-    gsl_vector_view unit = gsl_vector_view_array(storage, count);
-    storage[k] = 1;
-    gsl_blas_dtrsv(CblasUpper, CblasTrans, CblasNonUnit, &r.matrix, &unit.vector);
-    fit->error[k] = units[k] * sqrt(noise_variance(problem, fit)) * gsl_blas_dnrm2(&unit.vector);
+    gsl_vector_view row = gsl_vector_view_array(fit->root[scaling.index[k]], count);
+    gsl_vector_set_basis(&row.vector, k);
+    gsl_blas_dtrsv(CblasUpper, CblasTrans, CblasNonUnit, &r.matrix, &row.vector);
+    const double size = scaling.unit[k] * sqrt(noise_variance(problem, fit));
+    fit->error[scaling.index[k]] = size * gsl_blas_dnrm2(&row.vector);
+    gsl_vector_scale(&row.vector, size);
   }
 }
 
@@ -91,23 +108,27 @@ static double noise_chance(const ShFitProblem *problem, const ShFit *fit) {
 }
 
 static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShReporter *reporter) {
-  static const char *const ADVICE[] = {"try --model exp_offset, or a --window",
-                                       "try --model damped, or a --window", "try a --window"};
-  const char *name = sh_fit_model_names[fit->model];
+  static const char *const USUAL[SH_FIT_MODELS] = {
+      "try --model exp_offset, or a --window", "try --model damped, or a --window",
+      "try --model damped_drift or two_modes, --robust, or a --window"};
+  const char *name = sh_fit_forms[fit->model].name, *remedy = problem->remedy;
+  const char *usual = USUAL[fit->model] ? USUAL[fit->model] : "try a --window";
   const double unexplained = sqrt(1 - fit->r_squared);
   if (fit->pattern_p < UNLIKELY && unexplained > SLIGHT)
     sh_warn(reporter,
             "poor fit: the model %s does not describe the data. The residuals follow a pattern "
             "(p = %.1g) of %.2g%% of the data's spread, so the errors mean little; %s",
-            name, fit->pattern_p, 100 * unexplained, ADVICE[fit->model]);
+            name, fit->pattern_p, 100 * unexplained, remedy ? remedy : usual);
   else if (fit->chi_squared_p < UNLIKELY)
     sh_warn(reporter,
             "poor fit: chi^2 = %.4g for %zu degrees of freedom. Either the model %s does not "
-            "describe the data, or the errors are too small",
-            fit->chi_squared, fit->degrees_of_freedom, name);
+            "describe the data, or the errors are too small%s%s",
+            fit->chi_squared, fit->degrees_of_freedom, name, remedy ? "; " : "",
+            remedy ? remedy : "");
   else if (noise_chance(problem, fit) > 0.01)
-    sh_warn(reporter, "poor fit: the model %s describes the data no better than a constant does",
-            name);
+    sh_warn(reporter,
+            "poor fit: the model %s describes the data no better than a constant does%s%s", name,
+            remedy ? "; " : "", remedy ? remedy : "");
   else
     return true;
   return false;
@@ -117,7 +138,7 @@ static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShR
 static double first_fall(const ShFitProblem *problem) {
   const ShSample *sample = problem->samples.sample;
   while (sample->u == 0) sample++;
-  return problem->best.shape.rate * sample->u;
+  return problem->best.shape.rate[0] * sample->u;
 }
 
 static void judge_parameters(const ShFitProblem *problem, const ShFit *fit,
@@ -125,26 +146,38 @@ static void judge_parameters(const ShFitProblem *problem, const ShFit *fit,
   const ShShape best = problem->best.shape;
   if (fit->degrees_of_freedom == 0)
     sh_warn(reporter, "there are as many parameters as points, so nothing tests the fit");
-  else if (fit->model == SH_FIT_EXP_OFFSET && fabs(best.rate) < STRAIGHT)
+  else if (fit->model == SH_FIT_EXP_OFFSET && fabs(best.rate[0]) < STRAIGHT)
     sh_warn(reporter, "the data do not determine the rate: they lie on a straight line; try "
                       "--model exp");
   else if (first_fall(problem) > GONE)
     sh_warn(reporter, "the data do not determine the rate: the curve is gone by the second x");
   else if (!(fit->error[SH_FIT_RATE] < fabs(fit->value[SH_FIT_RATE])))
     sh_warn(reporter, "the data do not determine the rate: its error is larger than itself");
-  else if (best.rate < -1e-9)
-    sh_warn(reporter, "the rate is negative: the curve grows");
-  if (fit->model != SH_FIT_DAMPED) return;
-  if (best.omega < fmax(M_PI, best.rate / 2))
+  else if (best.rate[0] < -1e-9)
+    sh_warn(reporter, "the rate is negative: the curve grows%s",
+            fit->model == SH_FIT_EXP ? "; if it levels off, try --model exp_offset or exp_rise"
+                                     : "");
+  const ShFitForm *form = &sh_fit_forms[fit->model];
+  for (const ShTermParameters *term = sh_fit_terms;
+       form->terms > 1 && term < sh_fit_terms + form->terms; term++)
+    if (fit->degrees_of_freedom > 0 &&
+        !(2 * fit->error[term->amplitude] < fabs(fit->value[term->amplitude]))) {
+      sh_warn(reporter, "the data do not determine %s; a model with fewer terms may do",
+              sh_fit_parameter_names[term->amplitude]);
+      break;
+    }
+  if (!form->oscillates) return;
+  if (best.omega[0] < fmax(M_PI, best.rate[0] / 2))
     sh_warn(reporter, "the data show less than half a period; try --model exp_offset");
   else if (problem->rival.misfit - best.misfit < 6 * noise_variance(problem, fit))
     sh_warn(reporter, "omega = %.4g fits almost as well: the sampling leaves the frequency open",
-            problem->rival.omega / problem->span);
+            problem->rival.omega[0] / problem->span);
 }
 
 bool sh_fit_assess(const ShFitProblem *problem, const ShReporter *reporter, ShFit *fit) {
   if (!measure(problem, fit)) return false;
   fit->describes_data = judge_model(problem, fit, reporter);
-  judge_parameters(problem, fit, reporter);
+  /* Where another option is known to do better, this fit's parameters are not worth a word. */
+  if (fit->describes_data || !problem->remedy) judge_parameters(problem, fit, reporter);
   return true;
 }

@@ -5,6 +5,24 @@
 #include "fit/fit.h"
 #include <gsl/gsl_matrix.h>
 
+enum { SH_FIT_TERMS_MAX = 3, SH_FIT_LINEAR_MAX = 5, SH_FIT_SHAPE_MAX = 4 };
+
+/* Where each term's parameters are in ShFit.value. */
+typedef struct {
+  int rate, amplitude, omega, phase;
+} ShTermParameters;
+extern const ShTermParameters sh_fit_terms[SH_FIT_TERMS_MAX];
+
+/* Returns the model at x, and gives its derivative by each parameter that it has. */
+double sh_fit_gradient(const ShFit *fit, double x, double slope[SH_FIT_PARAMETERS]);
+
+/* sh_fit, whose warning of a poor fit ends in `remedy` if that is not NULL. */
+ShStatus sh_fit_with_remedy(ShFitModel model, ShPoint *points, size_t count, const char *remedy,
+                            const ShReporter *reporter, ShFit *fit, ShError *error);
+
+/* By x, in an order that does not depend on the one they came in. */
+void sh_points_sort(ShPoint *points, size_t count);
+
 typedef struct {
   double u, y, weight; /* weight = 1 / error */
 } ShSample;
@@ -13,6 +31,7 @@ typedef struct {
   ShFitModel model;
   size_t count;
   ShSample *sample; /* sorted by u */
+  double zero;      /* the u of x = 0 */
 } ShSamples;
 
 typedef struct {
@@ -24,21 +43,21 @@ ShMoments sh_samples_moments(const ShSamples *samples);
 
 /* The parameters on which the model depends nonlinearly. The others follow from them. */
 typedef struct {
-  double rate, omega;
+  double rate[SH_FIT_TERMS_MAX], omega[SH_FIT_TERMS_MAX];
   double misfit; /* the sum of squared, weighted residuals */
 } ShShape;
 
-/* y = envelope (linear[0] cos(omega u) + linear[2] sin(omega u)) + linear[1]. */
+/* y = the sum of envelope (cosine cos(omega u) + sine sin(omega u)), + line[0] + line[1] u. */
 typedef struct {
   ShShape shape;
-  double linear[3];
+  double cosine[SH_FIT_TERMS_MAX], sine[SH_FIT_TERMS_MAX], line[2];
 } ShSolution;
 
-static inline int sh_fit_linear_count(ShFitModel model) {
-  return (int)model + 1;
-}
 static inline int sh_fit_shape_count(ShFitModel model) {
-  return model == SH_FIT_DAMPED ? 2 : 1;
+  return sh_fit_forms[model].terms * (sh_fit_forms[model].oscillates ? 2 : 1);
+}
+static inline int sh_fit_linear_count(ShFitModel model) {
+  return sh_fit_shape_count(model) + sh_fit_forms[model].baseline;
 }
 
 /* The envelope exp(-rate (u - peak)) is 1 at this u and less elsewhere, so it cannot overflow. */
@@ -51,8 +70,10 @@ typedef struct ShProjector ShProjector;
 ShProjector *sh_projector_create(const ShSamples *samples); /* NULL when out of memory */
 void sh_projector_destroy(ShProjector *projector);
 ShSolution sh_projector_solve(ShProjector *projector, ShShape shape);
-/* The nearest minimum. */
-ShSolution sh_projector_descend(ShProjector *projector, ShShape start);
+/* The nearest minimum, to about `precision` standard errors, with its terms in order. */
+ShSolution sh_projector_descend(ShProjector *projector, ShShape start, double precision);
+/* What the last solution leaves of sample `index`, unweighted. */
+double sh_projector_residual(const ShProjector *projector, size_t index);
 
 enum { SH_FIT_STARTS_MAX = 32 };
 
@@ -74,6 +95,7 @@ typedef struct {
   ShSolution best;
   ShShape rival; /* the best fit at another frequency */
   double omega_max;
+  const char *remedy; /* for a poor fit, or NULL */
 } ShFitProblem;
 
 /* Completes a fit that has its values. False when out of memory. */

@@ -54,7 +54,7 @@ double sh_fit_pattern_chance(const ShSamples *samples, const gsl_vector *residua
   if (samples->count < qr->size2 + SPARE_POINTS_MIN) return NAN;
   gsl_vector *trend = gsl_vector_alloc(samples->count);
   if (!trend) return NAN;
-  const int lowest = samples->model == SH_FIT_EXP ? 0 : 1; /* an offset absorbs order 0 */
+  const int lowest = sh_fit_forms[samples->model].baseline > 0; /* an offset absorbs order 0 */
   double chance = correlation_chance(residual);
   for (int order = lowest; order < lowest + TRENDS; order++) {
     fill_trend(samples, order, qr, tau, trend);

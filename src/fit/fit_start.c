@@ -38,7 +38,7 @@ static double fastest_rate(const ShSamples *samples, bool growth) {
 /* Weighted means of neighbours, which keep a weak signal that a subset would lose. */
 static ShSamples condense(const ShSamples *samples) {
   const size_t group = (samples->count + SCAN_POINTS_MAX - 1) / SCAN_POINTS_MAX;
-  ShSamples few = {samples->model, (samples->count + group - 1) / group};
+  ShSamples few = {samples->model, (samples->count + group - 1) / group, .zero = samples->zero};
   few.sample = calloc(few.count, sizeof *few.sample);
   if (!few.sample) return few;
   for (size_t i = 0; i < samples->count; i++) {
@@ -55,14 +55,28 @@ static ShSamples condense(const ShSamples *samples) {
 static void scan_side(ShProjector *projector, double sign, double fastest, ShStarts *starts) {
   ShStarts best = {0};
   for (int i = 0; 0.02 * pow(1.5, i) < fastest; i++)
-    offer(&best, 1, sh_projector_solve(projector, (ShShape){sign * 0.02 * pow(1.5, i)}).shape);
+    offer(&best, 1, sh_projector_solve(projector, (ShShape){{sign * 0.02 * pow(1.5, i)}}).shape);
   offer(starts, SH_FIT_STARTS_MAX, best.shape[0]);
+}
+
+/* Every rising choice of two or three rates, each a power of 2 times the slowest. */
+static void scan_sums(ShProjector *projector, int terms, double fastest, ShStarts *starts) {
+  const int steps = (int)fmin(fmax(log2(fastest / 0.25), 4), 16);
+  for (int i = 0; i < steps; i++)
+    for (int j = i + 1; j < steps; j++)
+      for (int k = terms > 2 ? j + 1 : 0; k < (terms > 2 ? steps : 1); k++) {
+        const ShShape shape = {{ldexp(0.25, i), ldexp(0.25, j), terms > 2 ? ldexp(0.25, k) : 0}};
+        offer(starts, SH_FIT_STARTS_MAX / 2, sh_projector_solve(projector, shape).shape);
+      }
 }
 
 static bool scan_rates(const ShSamples *samples, ShStarts *starts) {
   const ShSamples few = condense(samples);
   ShProjector *projector = few.sample ? sh_projector_create(&few) : NULL;
-  if (projector) {
+  const int terms = sh_fit_forms[samples->model].terms;
+  if (projector && terms > 1) {
+    scan_sums(projector, terms, fastest_rate(samples, false), starts);
+  } else if (projector) {
     scan_side(projector, 1, fastest_rate(samples, false), starts);
     scan_side(projector, -1, fastest_rate(samples, true), starts);
   }
@@ -144,7 +158,7 @@ static void offer_peaks(const Spectra *spectra, double rate, ShStarts *starts) {
   for (size_t k = 1; k <= last; k++) {
     const double after = k < last ? misfit_at(spectra, k + 1) : INFINITY;
     if (here < before && here <= after)
-      offer(&peaks, PEAKS_PER_RATE, (ShShape){rate, step * (double)k, here});
+      offer(&peaks, PEAKS_PER_RATE, (ShShape){{rate}, {step * (double)k}, here});
     before = here;
     here = after;
   }
@@ -171,8 +185,61 @@ static bool scan_oscillations(const ShSamples *samples, ShStarts *starts) {
   return true;
 }
 
+/* Takes the best straight line out of y, since a drift would swamp the periodogram. */
+static void remove_line(const ShSamples *samples, ShSamples *rest) {
+  const ShMoments moments = sh_samples_moments(samples);
+  double middle = 0, product = 0, square = 0;
+  for (const ShSample *at = samples->sample; at < samples->sample + samples->count; at++)
+    middle += at->weight * at->weight * at->u / moments.weight;
+  for (const ShSample *at = samples->sample; at < samples->sample + samples->count; at++) {
+    product += at->weight * at->weight * (at->u - middle) * (at->y - moments.mean);
+    square += pow(at->weight * (at->u - middle), 2);
+  }
+  for (size_t i = 0; i < samples->count; i++)
+    rest->sample[i].y = samples->sample[i].y - product / square * samples->sample[i].u;
+}
+
+/* Pairs each of the strongest single modes with the strongest in what it leaves. */
+static bool scan_pairs(const ShSamples *samples, ShSamples *rest, ShStarts *starts) {
+  enum { FIRST_MODES = 3, SECOND_MODES = 6 };
+  const ShSamples single = {SH_FIT_DAMPED, samples->count, samples->sample};
+  ShStarts firsts = {0};
+  ShProjector *one = sh_projector_create(&single), *both = sh_projector_create(samples);
+  bool enough_memory = one && both && scan_oscillations(&single, &firsts);
+  double tried[FIRST_MODES];
+  for (int i = 0, count = 0; enough_memory && i < firsts.count && count < FIRST_MODES; i++) {
+    bool known = false;
+    for (int k = 0; k < count; k++)
+      known = known || fabs(firsts.shape[i].omega[0] - tried[k]) < M_PI;
+    if (known) continue;
+    tried[count++] = firsts.shape[i].omega[0];
+    const ShShape first = sh_projector_descend(one, firsts.shape[i], 0.1).shape;
+    for (size_t j = 0; j < rest->count; j++) rest->sample[j].y = sh_projector_residual(one, j);
+    ShStarts seconds = {0};
+    enough_memory = scan_oscillations(rest, &seconds);
+    for (int k = 0; k < seconds.count && k < SECOND_MODES; k++) {
+      const ShShape pair = {{first.rate[0], seconds.shape[k].rate[0]},
+                            {first.omega[0], seconds.shape[k].omega[0]}};
+      offer(starts, SH_FIT_STARTS_MAX, sh_projector_solve(both, pair).shape);
+    }
+  }
+  starts->omega_max = firsts.omega_max;
+  sh_projector_destroy(one);
+  sh_projector_destroy(both);
+  return enough_memory;
+}
+
 bool sh_fit_find_starts(const ShSamples *samples, ShStarts *starts) {
   *starts = (ShStarts){0};
-  return samples->model == SH_FIT_DAMPED ? scan_oscillations(samples, starts)
-                                         : scan_rates(samples, starts);
+  if (!sh_fit_forms[samples->model].oscillates) return scan_rates(samples, starts);
+  if (samples->model == SH_FIT_DAMPED) return scan_oscillations(samples, starts);
+  ShSamples rest = {SH_FIT_DAMPED, samples->count, malloc(samples->count * sizeof(ShSample))};
+  if (!rest.sample) return false;
+  memcpy(rest.sample, samples->sample, samples->count * sizeof(ShSample));
+  if (samples->model == SH_FIT_DAMPED_DRIFT) remove_line(samples, &rest);
+  const bool enough_memory = samples->model == SH_FIT_DAMPED_DRIFT
+                                 ? scan_oscillations(&rest, starts)
+                                 : scan_pairs(samples, &rest, starts);
+  free(rest.sample);
+  return enough_memory;
 }

@@ -47,7 +47,7 @@ static ShFit fit_samples(gsl_rng *random, const ShFit *truth, ShFitModel model, 
 Test(fit, exact_curves_are_found_without_starting_values) {
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
   for (int round = 0; round < 90; round++) {
-    const ShFitModel model = (ShFitModel)(round % SH_FIT_MODELS);
+    const ShFitModel model = (ShFitModel)(round % (SH_FIT_DAMPED + 1));
     const double span = pow(10, between(random, -6, 6));
     const ShFit truth = random_truth(random, model, span);
     const ShFit fit = fit_samples(random, &truth, model, span, 0, false);
@@ -63,7 +63,7 @@ Test(fit, exact_curves_are_found_without_starting_values) {
 Test(fit, errors_cover_the_truth_and_a_right_model_is_seldom_doubted) {
   enum { TRIALS = 250 };
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
-  for (ShFitModel model = SH_FIT_EXP; model < SH_FIT_MODELS; model++) {
+  for (ShFitModel model = SH_FIT_EXP; model <= SH_FIT_DAMPED; model++) {
     int covered = 0, doubted = 0;
     for (int trial = 0; trial < TRIALS; trial++) {
       const ShFit truth = random_truth(random, model, 1);
