@@ -1,6 +1,8 @@
 #include "config/keys.h"
 
+#include "config/symbols.h"
 #include "physics/start.h"
+#include "text/heading.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
@@ -88,6 +90,39 @@ static bool in_section_of(const ShKey *key, const char *path) {
   return strncasecmp(key->path, path, strlen(key->section) + 1) == 0;
 }
 
+/* The lab key that `name` is a usual symbol for, or the same quantity in another unit. */
+static const ShKey *key_of_quantity(const ShKeyTable *table, const char *name) {
+  const ShHeading typed = sh_heading_read(name);
+  const bool is_error = typed.sign == SH_SURELY_ERROR;
+  const char *bare = is_error ? typed.subject : typed.bare;
+  const ShSymbol *symbol = sh_symbol_find(bare);
+  SH_EACH_KEY (key, table) {
+    const ShHeading known = sh_heading_read(key->name);
+    const char *meant = is_error ? known.subject : known.bare;
+    if (strcmp(key->section, "lab") != 0 || is_error != (known.sign == SH_SURELY_ERROR) ||
+        (known.qualifiers & SH_TRAP_WIDE && !(typed.qualifiers & SH_TRAP_WIDE)))
+      continue;
+    if (sh_names_agree(symbol ? sh_heading_read(symbol->key).bare : bare, meant)) return key;
+  }
+  return NULL;
+}
+
+/* A value typed for a symbol may need converting, which the suggestion must not hide. */
+static ShStatus suggest_quantity(const char *path, const char *name, const ShKey *key,
+                                 ShError *error) {
+  const ShHeading typed = sh_heading_read(name), known = sh_heading_read(key->name);
+  const ShSymbol *symbol = sh_symbol_find(typed.bare);
+  char advice[96] = "";
+  if (symbol && symbol->angular)
+    (void)snprintf(advice, sizeof advice, " That is omega / 2 pi, unless rad/s follows the number");
+  else if (typed.qualifiers & SH_PER_SPIN)
+    (void)snprintf(advice, sizeof advice, " That counts both spins");
+  else if (*known.unit.name && *typed.unit.name && !sh_units_equal(typed.unit, known.unit))
+    (void)snprintf(advice, sizeof advice, " That is in %s, unless %s follows the number",
+                   known.unit.name, typed.unit.name);
+  return sh_bad_input(error, "unknown key %.80s; did you mean %s?%s", path, key->path, advice);
+}
+
 static ShStatus refuse_key(const ShKeyTable *table, const char *path, ShError *error) {
   const char *dot = strrchr(path, '.');
   const char *name = dot ? dot + 1 : path;
@@ -98,6 +133,10 @@ static ShStatus refuse_key(const ShKeyTable *table, const char *path, ShError *e
     sh_nearest_offer(&whole, key->path, key->path);
     sh_nearest_offer(&part, key->name, key->path);
   }
+  const ShKey *quantity = key_of_quantity(table, name);
+  if (quantity && part.distance > 0 &&
+      (!dot || in_section_of(quantity, path) || whole.distance > 2))
+    return suggest_quantity(path, name, quantity, error);
   /* A right name in the wrong section is likelier than a name that is far off. */
   const ShNearest *best = !dot || (part.distance == 0 && whole.distance > 2) ? &part : &whole;
   return sh_bad_input(error, "unknown key %.80s%s; did you mean %s?", path,

@@ -4,6 +4,7 @@
 
 #include "config/symbols.h"
 #include "models/list.h"
+#include "text/cell.h"
 #include "text/nearest.h"
 #include <stdio.h>
 #include <string.h>
@@ -100,6 +101,17 @@ static bool unit_suits(const ShTable *table, int error_column, int column) {
          sh_table_unit(table, column).dimension == SH_NO_UNIT;
 }
 
+/* Whether the numbers allow `stray` to be the error of the column before it. No cloud is described
+ * by a value that is half error, and only a frequency is known to better than 1%. */
+static bool could_be_error_of_previous(const ShTable *table, int stray) {
+  const long line = sh_table_first_line(table);
+  const ShCell error = sh_cell_read(sh_table_text(table, line, stray));
+  const ShCell value = sh_cell_read(sh_table_text(table, line, stray - 1));
+  const double share = fabs(error.value / value.value);
+  return !(share >= 0.5 ||
+           (share < 0.01 && sh_table_unit(table, stray - 1).dimension != SH_FREQUENCY));
+}
+
 /* An error that names no column and does not follow the measured one may be that of the quantity
  * which it does follow, unless its unit says. `*taken` is whether it is the measured column's. */
 static ShStatus judge_stray_error(const ShTable *table, int stray, int column, bool *taken,
@@ -111,8 +123,9 @@ static ShStatus judge_stray_error(const ShTable *table, int stray, int column, b
                      (stray > 0 && sh_table_unit(table, stray - 1).dimension == SH_FREQUENCY);
   const bool suits_rival = rival && (unit.dimension <= SH_PURE_NUMBER ||
                                      sh_unit_converts(unit, sh_table_unit(table, stray - 1)));
-  *taken = !suits_rival;
-  if (!suits_rival || !unit_suits(table, stray, column)) return SH_OK;
+  const bool trails = stray > column && strcmp(sh_table_name(table, stray), "error") == 0;
+  *taken = !suits_rival || (trails && !could_be_error_of_previous(table, stray));
+  if (*taken || !unit_suits(table, stray, column)) return SH_OK;
   return sh_bad_input(error,
                       "%s:%ld: the column \"%.40s\" could be the error of %.40s, which it "
                       "follows, or of %.40s; name it %.40s_error or %.40s_error",

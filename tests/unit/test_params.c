@@ -64,7 +64,7 @@ Test(params, refusals_name_the_place_and_the_cure) {
       {"courant = 1", "did you mean time.courant?"},
       {"[model]\nkind = ten_moments", "did you mean ten_moment?"},
       {"[lab]\nspecies = 7Li", "is not one of Li6, K40"},
-      {"[lab]\nradial_hz = 0.5 kHz", "without a unit"},
+      {"[lab]\nradial_hz = 0.5 ms", "must be a frequency"},
       {"[lab]\natoms = 200.000", "ambiguous"},
       {"[time]\nmax_steps = 10.000", "ambiguous"},
       {"[gas]\nbeta = nan", "gas.beta = nan must be a number from 0 to inf"},
