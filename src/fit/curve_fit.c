@@ -44,6 +44,7 @@ static ShStatus prepare(ShMeasuredCurve *curve, ShFitOptions options, double *ex
 
 typedef struct {
   bool works;   /* the fit describes the data, and leaves no doubt about its rate */
+  bool still;   /* the model oscillates, but the fit shows under a period and a half */
   bool exact;   /* it leaves under a hundredth of the data's spread */
   double noise; /* what it leaves, for each degree of freedom */
   double excess;
@@ -64,6 +65,9 @@ static Trial try_options(const ShMeasuredCurve *curve, ShFitOptions options) {
       fit.degrees_of_freedom > 1) {
     trial.works = fit.describes_data && fit.error[SH_FIT_RATE] < fabs(fit.value[SH_FIT_RATE]);
     trial.noise = fit.rms_residual * sqrt((double)copy.count / (double)fit.degrees_of_freedom);
+    const double span = copy.points[copy.count - 1].x - copy.points[0].x;
+    trial.still =
+        sh_fit_forms[options.model].oscillates && fit.value[SH_FIT_OMEGA] * span < 3 * M_PI;
     trial.exact = fit.r_squared > 0.9999;
     trial.failed = copy.rejected_count;
     trial.lines = list_lines(copy.rejected, copy.rejected_count);
@@ -103,6 +107,7 @@ static ShFitModel find_model(const ShMeasuredCurve *curve, ShFitOptions options,
     if (*model == asked) continue;
     options.model = *model;
     const Trial trial = try_options(curve, options);
+    if (trial.still) continue;
     const bool first_to_work = trial.works && !best->works && trial.noise < best->noise;
     if (first_to_work || (trial.noise < best->noise / 2 && trial.works >= best->works))
       *best = trial, found = *model;

@@ -120,6 +120,13 @@ static double shrinkage(double share) {
   return sqrt(1 - 2 * cut * exp(-cut * cut / 2) / sqrt(2 * M_PI) / share);
 }
 
+static double spread_of_kept(const Sieve *sieve) {
+  size_t count = 0;
+  for (size_t i = 0; i < sieve->count; i++)
+    if (sieve->kept[i]) sieve->scratch[count++] = sieve->points[i].y;
+  return gsl_stats_sd(sieve->scratch, 1, count);
+}
+
 /* Takes back each shot that is within Student's limit for the worst of so many. Its own noise and
  * the curve's error there both count. The noise is that of its neighbours where that is larger, for
  * it often grows with the signal. Returns the worst excess, and whether any came back. */
@@ -130,7 +137,7 @@ static double take_back(Sieve *sieve, bool *back, bool *changed) {
   const double widening = 1 / shrinkage(kept / (double)count);
   const bool weighted = !isnan(sieve->points[0].error);
   const double noise = fmax(noise_between(sieve, 0, count, count, sieve->fit.parameters), weighted);
-  const double spread = sieve->fit.rms_residual / sqrt(1 - sieve->fit.r_squared);
+  const double spread = spread_of_kept(sieve);
   double worst = 0;
   for (size_t i = 0; i < count; i++) {
     back[i] = false;

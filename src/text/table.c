@@ -128,6 +128,10 @@ static ShStatus describe_columns(ShTable *table, ShError *error) {
 
 static ShStatus split(ShTable *table, const char *text, ShError *error) {
   char *lines = NULL;
+  if (*text == SH_TABLE_IMPORTED) {
+    if (!table->declared.decimal) table->declared.decimal = '.';
+    return sh_rows_split(table->path, text + 1, '\t', false, &table->rows, error);
+  }
   if (sh_list_is_nested(text)) {
     lines = strdup(text);
     if (!lines) return sh_fail(error, "%s: out of memory", table->path);
@@ -142,7 +146,7 @@ static ShStatus split(ShTable *table, const char *text, ShError *error) {
 
 static ShStatus fill(ShTable *table, const char *text, const ShReporter *reporter, ShError *error) {
   ShRows *rows = &table->rows;
-  SH_TRY(read_directives(table, text, error));
+  SH_TRY(read_directives(table, text + (*text == SH_TABLE_IMPORTED), error));
   SH_TRY(split(table, text, error));
   if (rows->count == 0) return sh_bad_input(error, "%s: the file is empty", table->path);
   if (!sh_layout_find(rows, table->declared.header, &table->layout)) {

@@ -1,5 +1,6 @@
 #include "text/table_file.h"
 #include "base/json.h"
+#include "text/import/import.h"
 #include "text/table_parts.h"
 #include "text/text.h"
 #include <stdio.h>
@@ -33,7 +34,8 @@ static ShStatus check_row_count(const char *path, size_t max_bytes, ShError *err
 
 static ShStatus read_as_text(ShTableRequest request, size_t max_bytes, const ShReporter *reporter,
                              char **text, ShError *error) {
-  (void)reporter;
+  SH_TRY(sh_import_text(request, max_bytes, reporter, text, error));
+  if (*text) return SH_OK;
   SH_TRY(check_row_count(request.path, max_bytes, error));
   return sh_text_read(request.path, max_bytes, text, error);
 }

@@ -16,12 +16,13 @@ static const char *skip_spacing(const char *at) {
 
 /* An array in a group or a structure, such as /scan/time, is also known by its own name. */
 static bool ends_path(const char *name, const char *wanted) {
+  if (*name != '/' && *wanted != '/') return false;
   wanted += *wanted == '/';
   const size_t length = strlen(wanted);
-  if (*name != '/' || strlen(name) <= length) return false;
-  name += strlen(name) - length - 1;
-  if (*name++ != '/') return false;
-  for (; *name; name++, wanted++)
+  const char *end = strstr(name, " (") ? strstr(name, " (") : name + strlen(name); /* of the path */
+  if ((size_t)(end - name) < length) return false;
+  if ((size_t)(end - name) > length && *(end - length - 1) != '/') return false;
+  for (name = end - length; name < end; name++, wanted++)
     if (*name != *wanted && (*name != '/' || *wanted != '.')) return false;
   return true;
 }

@@ -1,6 +1,6 @@
 /* What the table reader's files share. A table is read in these steps:
  *
- *   table_file.c      any file becomes text
+ *   table_file.c      any file becomes text, a binary one through import/
  *   table_split.c     the text becomes rows of cells
  *   table_layout.c    the block of data is found among the rows
  *   table_header.c    and its header above it
@@ -21,6 +21,8 @@ enum {
   SH_TABLE_ROWS_MAX = 10000000,
   SH_TABLE_COLUMNS_MAX = 10000,
   SH_TABLE_HEADERS_MAX = 5,
+  /* Starts text that was made from a binary file: it has tabs and decimal points. */
+  SH_TABLE_IMPORTED = 1,
 };
 
 /* A line that is not empty, or several that a quoted cell joins. Ten million must fit in memory. */

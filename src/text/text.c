@@ -88,7 +88,10 @@ void sh_text_make_plain(char *text) {
 
 static ShStatus refuse_binary(const char *path, Bytes bytes, ShError *error) {
   if (starts_with(bytes, "PK\3\4", 4) || starts_with(bytes, "\xD0\xCF\x11\xE0", 4))
-    return sh_bad_input(error, "%s: this is a spreadsheet or an archive; save it as CSV", path);
+    return sh_bad_input(error,
+                        "%s: this is a spreadsheet or an archive, not text; a table may be one in "
+                        "a file but not in a pipe, or else save it as CSV",
+                        path);
   if (starts_with(bytes, "\x1F\x8B", 2))
     return sh_bad_input(error, "%s: this file is compressed; unpack it with gunzip", path);
   if (starts_with(bytes, "\x89HDF", 4))
