@@ -193,7 +193,7 @@ static bool read_quantity(const char *text, ShCell *cell) {
 /* "40.4 +- 0.4 ms" and "40.4 ms +- 400 us". In "40 +- 1%" the error may be relative or not. */
 static bool read_with_error(char *text, char *plus_minus, ShCell *cell) {
   ShCell error = {.error = NAN};
-  *plus_minus = '\0';
+  for (char *end = plus_minus; end == plus_minus || (end > text && *end == ' '); end--) *end = '\0';
   if (!read_quantity(text, cell) || !read_quantity(plus_minus + 2, &error)) return false;
   if (!isnan(cell->error) || !isnan(error.error) || error.value < 0) return false;
   if (cell->unit.dimension == SH_NO_UNIT) {

@@ -186,8 +186,9 @@ static double score_split(const ShRows *rows) {
     const ShRow *row = &rows->row[i];
     const ShCensus census = sh_row_census(rows, row);
     if (row->comment || census.numbers == 0 || census.setting) continue;
-    const bool fits =
-        rows->separator == ' ' ? row->filled == layout.width : row->filled <= layout.width;
+    const bool fits = rows->separator == ' '
+                          ? row->filled == layout.width
+                          : row->filled <= layout.width && (row->cells > 1 || layout.width == 1);
     score += fits && !census.glued ? 1 : 0.1;
   }
   if (layout.header_count == 0) return layout.width > 1 ? score : 0.5 * score;

@@ -142,6 +142,18 @@ static const char *closing_quote(const Splitter *splitter, const char *open, int
   return NULL;
 }
 
+/* A separator inside a name's brackets, as in "N (1e5, per spin)", is part of the name. */
+static const char *end_of_plain_cell(const Splitter *splitter, const char *start) {
+  const bool is_name = isalpha((unsigned char)*start) && strchr(",;", splitter->rows->separator);
+  const char *at = start;
+  for (; at < splitter->end && !is_separator(splitter, *at); at++) {
+    if (!is_name || (*at != '(' && *at != '[')) continue;
+    const char *next = at + 1 + strcspn(at + 1, "()[]\n");
+    if (next < splitter->end && next - at < 32 && (*next == ')' || *next == ']')) at = next;
+  }
+  return at;
+}
+
 /* Reads one cell, and stops at the separator or the line's end after it. */
 static ShStatus read_cell(Splitter *splitter, ShError *error) {
   const char *start = skip_padding(splitter, splitter->at), *close = NULL;
@@ -160,7 +172,7 @@ static ShStatus read_cell(Splitter *splitter, ShError *error) {
     splitter->line += lines;
   } else {
     if (start > splitter->end) start = splitter->end;
-    for (after = start; after < splitter->end && !is_separator(splitter, *after);) after++;
+    after = end_of_plain_cell(splitter, start);
   }
   splitter->at = after;
   if (add_cell(splitter, start + quoted, quoted ? close : after, quoted)) return SH_OK;

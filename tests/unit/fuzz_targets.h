@@ -4,7 +4,8 @@
 
 #include "base/json.h"
 #include "config/numbers.h"
-#include "fit/fit.h"
+#include "fit/curve_columns.h"
+#include "fit/shots.h"
 #include "infer/measurements.h"
 #include "text/table.h"
 #include "text/text.h"
@@ -46,7 +47,11 @@ static inline const char *judge_fit(const ShColumns *columns) {
     points[i] = (ShPoint){columns->values[0][i], columns->values[1][i], NAN};
   ShFit fit;
   ShError error;
-  const ShStatus status = sh_fit((ShFitModel)(count % 2), points, count, NULL, &fit, &error);
+  static const ShFitModel MODELS[] = {SH_FIT_EXP, SH_FIT_EXP_OFFSET, SH_FIT_EXP_RISE};
+  const ShFitModel model = MODELS[columns->lines[count - 1] % SH_COUNT(MODELS)];
+  ShGoodShots good;
+  ShStatus status = sh_shots_find_good(model, points, count, &good, &error);
+  if (status == SH_OK) status = sh_fit(model, points, good.count, NULL, &fit, &error);
   if (status == SH_FAILED) return "a fit may refuse its points, but not fail";
   return status != SH_OK || isfinite(fit.value[SH_FIT_RATE]) ? NULL : "a fit must have a rate";
 }
@@ -61,13 +66,29 @@ static inline const char *judge_columns(const ShColumns *columns) {
   return judge_fit(columns);
 }
 
+/* As `infer` takes a curve: the columns that the header suggests, with x in ms. */
+static inline const char *judge_guessed_curve(const ShTable *table) {
+  int chosen[SH_CURVE_COLUMNS];
+  ShError error;
+  ShStatus status =
+      sh_curve_choose_columns(table, (const char *[]){NULL, NULL, NULL}, NULL, chosen, &error);
+  if (status != SH_OK) return judge_refusal(status, &error);
+  const ShWanted wanted[] = {
+      {chosen[0], "x", "ms"}, {chosen[1], "y"}, {chosen[2], "error", .is_error = true, .of = 1}};
+  ShColumns columns;
+  status = sh_table_measure(table, chosen[2] < 0 ? 2 : 3, wanted, NULL, &columns, &error);
+  const char *broken = status == SH_OK ? judge_columns(&columns) : judge_refusal(status, &error);
+  sh_columns_release(&columns);
+  return broken;
+}
+
 static inline const char *fuzz_table(const char *text, int *accepted) {
   static const char *const NAMES[][2] = {{"1", "2"}, {"t", "y"}};
   ShTable *table;
   ShError error;
   ShStatus status = sh_table_parse("fuzzed", text, NULL, &table, &error);
   if (status != SH_OK) return judge_refusal(status, &error);
-  const char *broken = NULL;
+  const char *broken = judge_guessed_curve(table);
   for (int i = 0; i < SH_COUNT(NAMES) && !broken; i++) {
     ShColumns columns;
     status = sh_table_select(table, 2, NAMES[i], NULL, &columns, &error);

@@ -18,7 +18,9 @@ static const char *const TOKENS[] = {
     "]", "(", "\\", "\\x4", ".", "-", "+", "e", "d", "0", "1,234", "1.234,5", "1 000", "1e308",
     "1e-320", "9e999", "nan", "inf", "#N/A", "auto", "none", "~/", "sep=;\n", "# decimal=comma\n",
     "(ms)", "%s%n", "\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF", "\xEF\xBC\x91", "\xE2\x80\x9C", "\xC2\xA0",
-    "\xB5", "\xED\xA0\x80", "\xF4\x90\x80\x80", "\x1A", "99999999999999999999"};
+    "\xB5", "\xED\xA0\x80", "\xF4\x90\x80\x80", "\x1A", "99999999999999999999",
+    ")", "{", "}", "(4)", "\xC2\xB1", "+/-", "*^", "`", " ms", "uK", "/", "_err", "x10^", "\xE2\x81\xBB",
+    "per spin", "2024-02-29", "12:00:01", " PM", "\x01", "\nDelta_X\t1\n", "# header=yes\n", "0,1\n"};
 /* clang-format on */
 
 static size_t below(gsl_rng *random, size_t limit) {
@@ -101,6 +103,11 @@ static const char *const TABLES[] = {
     "# t (ms)  y\n0 1d0 # first\n1 6.1D-1\n\n2 3.7e-1\n3 .2\n",
     "\"t\"\t\"y\"\t\"y\"\r\n0\t1,234.5\t1,234.5\r\n1\t1,100\t1,100\r\n2\t\t\r\n3\t900\t900",
     "| t | y |\n|---|---|\n| 0 | 4 |\n| 1 | 2 |\n| 2 | 1 |\n",
+    "Start,0\nX,y,Start,Increment,\nSequence,Volt,0,5e-2\n0,4e1,\n1,3e1,\n2,2e1,\n",
+    "X0\t0\nDelta_X\t0,5\nY_Unit_Label\tV\nX_Value\ty\tComment\n\t4,5\n\t2,5\n\t1,5\n",
+    "b1 = 1 2\n\nData: t y dy\n0 ms 4.0(2) 1%\n1 s 2 +- 1 2%\n\nt z\n1 2\n",
+    "t,time,y (10^3)\n01/02/2024,11:59:59,4\n13/02/2024,1:00:00 PM,2\n14/02/2024,12:00:00,1\n",
+    "a = {{0, 1.5`}, {1/2, 2*^-1},\n {3, 0.1}}\n",
 };
 
 Test(fuzz, text) {
@@ -120,7 +127,9 @@ Test(fuzz, measurements) {
   static const char *const seeds[] = {
       ("species,atoms,t_over_tf,decay_ms,error\nLi6,2e5,2,250,10\nK40,1e5,3,200,8\nLi6,2e5,2,240,"
        "9\n"),
-      "Rate per s;lab.window_ms;Temperature_nK;shot\n4,5;0 100;750;a\n5,5;0 80;900;b\n"};
+      "Rate per s;lab.window_ms;Temperature_nK;shot\n4,5;0 100;750;a\n5,5;0 80;900;b\n",
+      "N (1e5, per spin),T,e_T,omega_z/2pi (Hz),tau (s),err (%)\n1,0.75 uK,20 nK,22,0.2,2\n",
+      "damping,error,f (kHz),df\n1/s,1/ms,,\n100,0.01,0.9,0.002\n"};
   fuzz(fuzz_measurements, seeds, SH_COUNT(seeds), 3000);
 }
 
@@ -128,6 +137,7 @@ Test(fuzz, ini) {
   static const char *const seeds[] = {
       "[grid]\ncells = 50 100 # fine\nextent = 5,5; 12,5\n[fit]\nwindow = 0:10\n",
       "[lab]\natoms: 2d5\nspecies = 'K40'\nt_over_tf = 0,5\n; cold\nwindow_ms = [0, 80]\n",
+      "[lab]\ntemperature_nk = 0.75 uK\nradial_hz = 3e3 rad/s\nwindow_ms = 5ms 0.4 s\n",
       ("model.kind = Ten_Moment\nmodel.linear = yes\ngas.eos = \"/a b\\x41\\\\.csv\"\ngas.beta = "
        "inf\n")};
   fuzz(fuzz_ini, seeds, SH_COUNT(seeds), 5000);
