@@ -128,7 +128,7 @@ static ShStatus read_fields(ShImport *import, const char *path, const char *head
     sh_import_skip(import, path, "is of a type that is not understood; save plain columns");
     return SH_OK;
   }
-  ShArrayShape shape;
+  ShArrayShape shape = {0};
   SH_TRY(read_shape(import, path, header, &shape));
   if (shape.rows * shape.columns > size / stride)
     return sh_import_refuse_damaged(import, "NumPy file");
