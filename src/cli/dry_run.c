@@ -78,6 +78,8 @@ static void report_cost(const ShInvocation *invocation, const ShProblem *problem
   if (problem->lab.active)
     report_number(invocation, report, "expected_end_ms", "end time, in ms",
                   1e3 * problem->lab.seconds * end_time);
+  if (cost.particles > 0)
+    report_number(invocation, report, "particles", "particles", cost.particles);
   report_number(invocation, report, "expected_steps", "steps", ceil(cost.steps));
   sh_json_put(report, "memory_bytes", ceil(cost.bytes));
   sh_json_put(report, "expected_core_seconds", cost.seconds);

@@ -41,6 +41,8 @@ static void print_summary(const ShInvocation *invocation, const ShRunResult *res
     sh_cli_print(invocation, "mode            omega = %.5g, damping = %.4g, of %s\n",
                  sh_json_get(mode, "omega"), sh_json_get(mode, "damping"),
                  json_string_value(json_object_get(mode, "observable")));
+  if (isfinite(sh_json_get(mode, "damping_error")))
+    sh_cli_print(invocation, "                each +- %.2g\n", sh_json_get(mode, "damping_error"));
   const json_t *diffusion = json_object_get(summary, "diffusion");
   if (json_is_number(diffusion))
     sh_cli_print(invocation, "diffusion       %.5g +- %.2g\n", json_number_value(diffusion),
@@ -49,7 +51,11 @@ static void print_summary(const ShInvocation *invocation, const ShRunResult *res
   const json_int_t repaired = json_integer_value(json_object_get(summary, "repaired_cells"));
   if (repaired) sh_cli_print(invocation, "repaired cells  %lld\n", (long long)repaired);
   const double speed = json_number_value(json_object_get(summary, "cell_steps_per_second"));
-  if (speed > 0) sh_cli_print(invocation, "speed           %.3g cell-steps/s\n", speed);
+  const double particle_speed = sh_json_get(summary, "particle_steps_per_second");
+  if (particle_speed > 0)
+    sh_cli_print(invocation, "speed           %.3g particle-steps/s\n", particle_speed);
+  else if (speed > 0)
+    sh_cli_print(invocation, "speed           %.3g cell-steps/s\n", speed);
   sh_cli_print(invocation, "output          %s\n", directory);
   if (!result->finished)
     sh_cli_print(invocation, "reason          %s; continue with --restart\n",

@@ -32,6 +32,7 @@ typedef struct {
   double steps;               /* to reach the time asked about */
   double seconds;             /* on one core, roughly */
   double bytes_on_every_rank; /* beside its share */
+  double particles;           /* of a model that has them */
 } ShCost;
 
 /* A whole history at once: `rows` rows of t followed by the model's columns. The model owns it. */
