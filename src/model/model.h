@@ -97,6 +97,9 @@ struct ShModelKind {
   bool (*glance)(ShModel *model, const char *observable, double *value);
   /* Brings `fields` up to date, just before a snapshot is written. */
   ShStatus (*take_fields)(ShModel *model, ShError *error);
+  /* For a restart, where this version's automatic values differ from an earlier one's: gives
+   * `given` those that the `saved` run was made with. `fresh` is `given` resolved. */
+  void (*keep_defaults)(ShParams *given, const ShParams *saved, const ShProblem *fresh);
   /* Called after a restart has put back the clock and every array of `state`. */
   ShStatus (*restored)(ShModel *model, ShError *error);
   /* Adds the model's own entries to the summary, or replaces the run's. */

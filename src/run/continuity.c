@@ -121,6 +121,7 @@ void sh_continuity_inherit(ShParams *params, const ShParams *saved, const ShPlan
                    keys->output.history_every);
   inherit_interval(&params->output.snapshot_every, saved->output.snapshot_every,
                    keys->output.snapshot_every);
+  if (fresh->kind->keep_defaults) fresh->kind->keep_defaults(params, saved, fresh->problem);
   if (fresh->kind->sampler) fresh->kind->sampler->inherit(params, saved, keys);
 }
 
