@@ -14,6 +14,8 @@ dependencies:
   - hdf5=*=mpi_mpich*
   - gsl
   - jansson
+  - libarchive
+  - expat
 
   - python
   - numpy
@@ -23,6 +25,7 @@ dependencies:
   - pytest
   - pytest-xdist
   - scipy
+  - openpyxl
   - pandas
   - nbclient
   - ipykernel
