@@ -49,7 +49,7 @@ test-conda: ## build on conda-forge's newest libraries and MPICH, and run the te
 	  BUILD=$(BUILD)/conda test-stack
 
 # The tests that lean hardest on MPI, HDF5 and PETSc.
-STACK_TESTS := failures file_systems formats modes one_rank restart stopping
+STACK_TESTS := failures file_systems formats modes one_rank restart solvers stopping
 test-stack: $(SYSTEM_UNDER_TEST)
 	$(PYTEST) -n $(JOBS) --dist loadfile -m 'not slow' $(STACK_TESTS:%=tests/system/test_%.py)
 
