@@ -9,8 +9,9 @@
 #include <unistd.h>
 
 static const ShCommand *const commands[] = {
-    &sh_run_command,       &sh_modes_command, &sh_fit_command,    &sh_infer_command,
-    &sh_transport_command, &sh_plot_command,  &sh_models_command, &sh_params_command};
+    &sh_run_command,   &sh_modes_command,  &sh_fit_command,
+    &sh_infer_command, &sh_shots_command,  &sh_transport_command,
+    &sh_plot_command,  &sh_models_command, &sh_params_command};
 
 static const ShOption shared_options[] = {
     {"--json", NULL, NULL, "print one JSON object, and nothing else, on standard output"},
@@ -75,6 +76,7 @@ static ShStatus take_option(const char *word, const char **next, ShRequest *requ
   }
   if (option->value && (!value || !*value))
     return sh_bad_input(error, "%s needs a value: %s", word, option->value);
+  request->invocation.earlier[index] = request->invocation.options[index];
   request->invocation.options[index] = option->value ? value : option->name;
   return SH_OK;
 }
@@ -91,10 +93,12 @@ static ShStatus take_operand(char *word, ShRequest *request, ShError *error) {
   const int slot = missing_file(request);
   const bool takes_keys = request->command->takes_keys;
   /* A file's name may hold an equals sign too. */
-  if (takes_keys && strchr(word, '=') && (slot < 0 || access(word, F_OK) != 0))
+  const bool has_room =
+      slot >= 0 || (request->command->takes_more_files && invocation->file_count < SH_FILES_MAX);
+  if (takes_keys && strchr(word, '=') && (!has_room || access(word, F_OK) != 0))
     invocation->overrides[invocation->override_count++] = word;
-  else if (slot >= 0)
-    invocation->files[slot] = word;
+  else if (has_room)
+    invocation->files[invocation->file_count++] = word;
   else
     return sh_bad_input(error, "unexpected argument '%s'%s", word,
                         takes_keys ? "; a key is set as section.key=value, and a list needs "
@@ -144,7 +148,8 @@ static void print_usage(const ShCommand *command) {
   printf("spinhydro %s", command->name);
   for (int index = 0; index < SH_COUNT(command->files) && command->files[index]; index++)
     printf(" %s", command->files[index]);
-  printf("%s [options]\n", command->takes_keys ? " [section.key=value ...]" : "");
+  printf("%s%s [options]\n", command->takes_more_files ? " ..." : "",
+         command->takes_keys ? " [section.key=value ...]" : "");
 }
 
 static void print_option(const ShOption *option) {

@@ -6,7 +6,7 @@
 #include "run/plan.h"
 #include <jansson.h>
 
-enum { SH_OPTIONS_MAX = 12 };
+enum { SH_OPTIONS_MAX = 12, SH_FILES_MAX = 1024 };
 
 typedef struct {
   const char *name;  /* "--window" */
@@ -19,8 +19,10 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   bool json;
-  const char *files[2];
+  int file_count;
+  const char *files[SH_FILES_MAX];
   const char *options[SH_OPTIONS_MAX]; /* by index in the command's table; NULL if absent */
+  const char *earlier[SH_OPTIONS_MAX]; /* the value before that, if an option is given twice */
   int override_count;
   char **overrides;           /* section.key=value */
   const ShReporter *reporter; /* prints on rank 0 only */
@@ -28,7 +30,8 @@ typedef struct {
 
 typedef struct {
   const char *name, *help;
-  const char *files[2]; /* the positional arguments, such as "INPUT" */
+  const char *files[2];  /* the positional arguments, such as "INPUT" */
+  bool takes_more_files; /* the last of those may be repeated */
   bool takes_keys;
   ShOption options[SH_OPTIONS_MAX];
   /* Collective. The caller agrees on the status, prints the error once and exits. */
@@ -36,7 +39,7 @@ typedef struct {
 } ShCommand;
 
 extern const ShCommand sh_run_command, sh_modes_command, sh_fit_command, sh_infer_command,
-    sh_transport_command, sh_models_command, sh_params_command;
+    sh_shots_command, sh_transport_command, sh_models_command, sh_params_command;
 
 /* Collective. The first file and then the overrides, not yet resolved. */
 ShStatus sh_cli_read_params(const ShInvocation *invocation, ShParams **params, ShError *error);

@@ -16,10 +16,11 @@ ShStatus sh_result_begin(const ShInvocation *invocation, const char *path, ShRes
     const bool root = sh_comm_rank(invocation->comm) == 0;
     return sh_agree(invocation->comm, root ? sh_save_check(path, error) : SH_OK, error);
   }
-  return sh_bad_input(error,
-                      "-o %s: the result is JSON, so its name must end in .json; tools/plot draws "
-                      "that file",
-                      path);
+  return sh_bad_input(
+      error,
+      "-o %s: the result is JSON, so its name must end in .json; spinhydro plot draws "
+      "that file",
+      path);
 }
 
 void sh_result_release(ShResult *result) {

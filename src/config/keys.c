@@ -8,9 +8,10 @@
 #include <string.h>
 #include <strings.h>
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot be bracketed
 #define SH_KEY(section, name, type, fallback, limits, restart, help)                               \
-  SH_KEY_ROW(ShParams, section.name, section, name, type, restart, fallback, help,                 \
-             limits), // NOLINT
+  SH_KEY_ROW(ShParams, section.name, section, name, type, restart, fallback, help, limits),
+// NOLINTEND(bugprone-macro-parentheses)
 
 // clang-format off
 static const ShKey shared_keys[] = {

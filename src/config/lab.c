@@ -8,14 +8,16 @@
 /* In u, in the order of the words of lab.species. */
 static const double atomic_masses[] = {6.0151228874, 39.963998166};
 
-/* The species and an infinite scattering length say nothing: every input.ini has them. */
+/* The species, or a key at its default, says nothing: every input.ini has those. */
 static bool is_in_use(const ShParams *params) {
-  SH_EACH_KEY (key, params->table)
-    if (sh_key_given(key, params) && strcmp(key->section, "lab") == 0 &&
-        strcmp(key->name, "species") != 0 &&
-        (strcmp(key->name, "scattering_length_bohr") != 0 ||
-         isfinite(params->lab.scattering_length_bohr)))
-      return true;
+  SH_EACH_KEY (key, params->table) {
+    if (!sh_key_given(key, params) || strcmp(key->section, "lab") != 0 ||
+        strcmp(key->name, "species") == 0)
+      continue;
+    char value[SH_PATH_MAX];
+    sh_key_format(key, params, value);
+    if (strcmp(value, key->fallback) != 0) return true;
+  }
   return false;
 }
 
@@ -141,20 +143,20 @@ ShStatus sh_lab_resolve(ShParams *params, const ShEos *eos, ShLabScales *scales,
   if (!is_in_use(params)) return SH_OK;
   SH_TRY(check_keys(params, error));
   const bool round = !isnan(params->lab.radial_hz);
-  const ShExperiment experiment = {params->lab.atoms,
-                                   atomic_masses[params->lab.species],
-                                   {round ? params->lab.radial_hz : params->lab.x_hz,
-                                    round ? params->lab.radial_hz : params->lab.y_hz,
-                                    params->lab.axial_hz}};
+  const ShApparatus apparatus = {params->lab.atoms,
+                                 atomic_masses[params->lab.species],
+                                 {round ? params->lab.radial_hz : params->lab.x_hz,
+                                  round ? params->lab.radial_hz : params->lab.y_hz,
+                                  params->lab.axial_hz}};
   *scales = (ShLabScales){.active = true,
-                          .seconds = sh_units_seconds(&experiment),
-                          .metres = sh_units_metres(&experiment),
-                          .hbar_over_m = sh_units_hbar_over_m(&experiment),
-                          .fermi_kelvin = sh_units_fermi_kelvin(&experiment)};
-  params->trap.lambda = experiment.hz[SH_Z] / experiment.hz[SH_X];
-  params->trap.lambda_y = experiment.hz[SH_Y] / experiment.hz[SH_X];
+                          .seconds = sh_units_seconds(&apparatus),
+                          .metres = sh_units_metres(&apparatus),
+                          .hbar_over_m = sh_units_hbar_over_m(&apparatus),
+                          .fermi_kelvin = sh_units_fermi_kelvin(&apparatus)};
+  params->trap.lambda = apparatus.hz[SH_Z] / apparatus.hz[SH_X];
+  params->trap.lambda_y = apparatus.hz[SH_Y] / apparatus.hz[SH_X];
   convert_temperature(params, eos, scales);
-  scales->central_density = sh_units_density(&experiment, scales->kelvin / params->gas.t_over_tf);
+  scales->central_density = sh_units_density(&apparatus, scales->kelvin / params->gas.t_over_tf);
   if (isfinite(params->lab.scattering_length_bohr))
     params->gas.inverse_kfa =
         1 / sh_units_kfa(params->lab.scattering_length_bohr, scales->central_density);

@@ -326,10 +326,11 @@ static ShStatus check_unused(const Search *search, const ShReporter *reporter, S
       length +=
           (size_t)snprintf(list + length, sizeof list - length, "%s%.40s", *list ? ", " : "", name);
   }
+  /* A table of shots usually has more columns, and the user has named those that matter. */
   if (*list)
-    sh_warn(reporter, "%s:%ld: these columns are not lab keys, and are not used: %s%s",
-            sh_table_path(table), sh_table_header_line(table), list,
-            length < sizeof list ? "" : "...");
+    (search->own_count > 0 && strcmp(search->own[0].role, "x") == 0 ? sh_note : sh_warn)(
+        reporter, "%s:%ld: these columns are not lab keys, and are not used: %s%s",
+        sh_table_path(table), sh_table_header_line(table), list, length < sizeof list ? "" : "...");
   return SH_OK;
 }
 

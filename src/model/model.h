@@ -107,6 +107,8 @@ struct ShModelKind {
 
   /* Inference runs one cloud many times on one rank, with other laws for D or eta. `prepare` does
    * the work that those runs share, once. Each of them then finds the result in `model->prepared`.
+   * It must also serve another atom number or other trap frequencies, while the central T/T_F and
+   * the trap's symmetry stay.
    */
   ShStatus (*prepare)(const ShProblem *problem, void **prepared, ShError *error);
   void (*discard)(void *prepared);

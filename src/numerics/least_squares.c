@@ -74,32 +74,41 @@ static bool descend(Work *work, gsl_matrix *covariance) {
   return false;
 }
 
-ShStatus sh_least_squares(const ShLeastSquares *problem, double *x, double *residuals,
-                          double *covariance, bool *converged, ShError *error) {
+ShStatus sh_least_squares(const ShLeastSquares *problem, const double *start,
+                          ShLeastSquaresFit *fit, ShError *error) {
   const size_t n = problem->residuals, p = problem->unknowns;
   const gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
+  *fit = (ShLeastSquaresFit){false, gsl_vector_calloc(p), gsl_vector_calloc(n),
+                             gsl_matrix_calloc(n, p), gsl_matrix_calloc(p, p)};
+  /* Until the end, the fit's vectors are room to work in. */
   Work work = {problem,
                gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &method, n, p),
                gsl_vector_alloc(n),
-               gsl_vector_alloc(p),
-               gsl_vector_alloc(n),
+               fit->x,
+               fit->residuals,
                SH_OK,
                error};
   gsl_multifit_nlinear_fdf functions = {evaluate_and_keep, differentiate, NULL, n, p, &work};
-  gsl_vector_view start = gsl_vector_view_array(x, p), found = gsl_vector_view_array(residuals, n);
-  gsl_matrix_view inverse = gsl_matrix_view_array(covariance, p, p);
-  *converged = false;
-  if (!work.solver || !work.latest || !work.moved || !work.changed) {
+  const gsl_vector_const_view first = gsl_vector_const_view_array(start, p);
+  if (!work.solver || !work.latest || !fit->x || !fit->residuals || !fit->jacobian ||
+      !fit->covariance) {
     work.status = sh_fail(error, "out of memory for a fit");
-  } else if (gsl_multifit_nlinear_init(&start.vector, &functions, work.solver) == GSL_SUCCESS) {
-    *converged =
-        descend(&work, &inverse.matrix) && gsl_vector_max(work.solver->f) < out_of_reach / 2;
-    (void)gsl_vector_memcpy(&start.vector, work.solver->x);
-    (void)gsl_vector_memcpy(&found.vector, work.solver->f);
+  } else if (gsl_multifit_nlinear_init(&first.vector, &functions, work.solver) == GSL_SUCCESS) {
+    fit->converged =
+        descend(&work, fit->covariance) && gsl_vector_max(work.solver->f) < out_of_reach / 2;
+    (void)gsl_vector_memcpy(fit->x, work.solver->x);
+    (void)gsl_vector_memcpy(fit->residuals, work.solver->f);
+    (void)gsl_matrix_memcpy(fit->jacobian, work.solver->J);
   }
   gsl_multifit_nlinear_free(work.solver);
   gsl_vector_free(work.latest);
-  gsl_vector_free(work.moved);
-  gsl_vector_free(work.changed);
   return work.status;
+}
+
+void sh_least_squares_release(ShLeastSquaresFit *fit) {
+  gsl_vector_free(fit->x);
+  gsl_vector_free(fit->residuals);
+  gsl_matrix_free(fit->jacobian);
+  gsl_matrix_free(fit->covariance);
+  *fit = (ShLeastSquaresFit){0};
 }

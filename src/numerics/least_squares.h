@@ -4,6 +4,7 @@
 #define SH_NUMERICS_LEAST_SQUARES_H
 
 #include "base/error.h"
+#include <gsl/gsl_matrix.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -18,9 +19,17 @@ typedef struct {
   double tolerance;
 } ShLeastSquares;
 
-/* Moves `x` from a start that is within reach to the least sum of squares. Fills the residuals
- * there, and `covariance`, which is (J^T J)^-1 by rows. */
-ShStatus sh_least_squares(const ShLeastSquares *problem, double *x, double *residuals,
-                          double *covariance, bool *converged, ShError *error);
+typedef struct {
+  bool converged;
+  gsl_vector *x, *residuals;
+  gsl_matrix *jacobian;   /* J, the residuals' derivatives by the unknowns */
+  gsl_matrix *covariance; /* (J^T J)^-1 */
+} ShLeastSquaresFit;
+
+/* Finds the least sum of squares, from a `start` that is within reach. Release the fit whatever the
+ * status. */
+ShStatus sh_least_squares(const ShLeastSquares *problem, const double *start,
+                          ShLeastSquaresFit *fit, ShError *error);
+void sh_least_squares_release(ShLeastSquaresFit *fit);
 
 #endif

@@ -9,30 +9,30 @@ static const double boltzmann = 1.380649e-23;
 static const double dalton = 1.66053906660e-27, bohr_radius = 5.29177210903e-11;
 
 /* E_F / (hbar omega_x) */
-static double fermi_level(const ShExperiment *experiment) {
-  const double *hz = experiment->hz;
-  return cbrt(3 * experiment->atoms * hz[SH_Z] / hz[SH_X] * (hz[SH_Y] / hz[SH_X]));
+static double fermi_level(const ShApparatus *apparatus) {
+  const double *hz = apparatus->hz;
+  return cbrt(3 * apparatus->atoms * hz[SH_Z] / hz[SH_X] * (hz[SH_Y] / hz[SH_X]));
 }
 
-double sh_units_seconds(const ShExperiment *experiment) {
-  return 1 / (2 * M_PI * experiment->hz[SH_X]);
+double sh_units_seconds(const ShApparatus *apparatus) {
+  return 1 / (2 * M_PI * apparatus->hz[SH_X]);
 }
 
-double sh_units_hbar_over_m(const ShExperiment *experiment) {
-  return 1.5 / fermi_level(experiment);
+double sh_units_hbar_over_m(const ShApparatus *apparatus) {
+  return 1.5 / fermi_level(apparatus);
 }
 
-double sh_units_metres(const ShExperiment *experiment) {
-  const double hbar_over_m = hbar / (experiment->atomic_mass * dalton);
-  return sqrt(hbar_over_m * sh_units_seconds(experiment) / sh_units_hbar_over_m(experiment));
+double sh_units_metres(const ShApparatus *apparatus) {
+  const double hbar_over_m = hbar / (apparatus->atomic_mass * dalton);
+  return sqrt(hbar_over_m * sh_units_seconds(apparatus) / sh_units_hbar_over_m(apparatus));
 }
 
-double sh_units_fermi_kelvin(const ShExperiment *experiment) {
-  return fermi_level(experiment) * hbar / (boltzmann * sh_units_seconds(experiment));
+double sh_units_fermi_kelvin(const ShApparatus *apparatus) {
+  return fermi_level(apparatus) * hbar / (boltzmann * sh_units_seconds(apparatus));
 }
 
-double sh_units_density(const ShExperiment *experiment, double fermi_kelvin) {
-  const double k_f = sqrt(2 * experiment->atomic_mass * dalton * boltzmann * fermi_kelvin) / hbar;
+double sh_units_density(const ShApparatus *apparatus, double fermi_kelvin) {
+  const double k_f = sqrt(2 * apparatus->atomic_mass * dalton * boltzmann * fermi_kelvin) / hbar;
   return k_f * k_f * k_f / (3 * M_PI * M_PI);
 }
 

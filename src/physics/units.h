@@ -9,22 +9,22 @@ typedef struct {
   double atoms;       /* both spins */
   double atomic_mass; /* in u */
   double hz[3];       /* the trap's frequencies along x, y and z */
-} ShExperiment;
+} ShApparatus;
 
 /* The unit of time, 1 / omega_x, in s. */
-double sh_units_seconds(const ShExperiment *experiment);
+double sh_units_seconds(const ShApparatus *apparatus);
 
 /* The unit of length, x0 = sqrt(2 E_F / (3 m)) / omega_x, in m. */
-double sh_units_metres(const ShExperiment *experiment);
+double sh_units_metres(const ShApparatus *apparatus);
 
 /* hbar / m in units of x0^2 omega_x. */
-double sh_units_hbar_over_m(const ShExperiment *experiment);
+double sh_units_hbar_over_m(const ShApparatus *apparatus);
 
 /* The trap-wide k_B T_F = E_F = hbar (3 N omega_x omega_y omega_z)^(1/3), in K. */
-double sh_units_fermi_kelvin(const ShExperiment *experiment);
+double sh_units_fermi_kelvin(const ShApparatus *apparatus);
 
 /* The total density, in 1/m^3, whose local Fermi temperature is `fermi_kelvin`. */
-double sh_units_density(const ShExperiment *experiment, double fermi_kelvin);
+double sh_units_density(const ShApparatus *apparatus, double fermi_kelvin);
 
 /* k_F a, for a scattering length in Bohr radii and a total density in 1/m^3. */
 double sh_units_kfa(double bohr_radii, double density);

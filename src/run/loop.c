@@ -14,8 +14,7 @@ typedef struct {
 static bool decayed(const ShRun *run) {
   const double time = run->model->time;
   return sh_series_ends_at(&run->records.trace, time) &&
-         sh_trace_left(&run->records.trace) <= run->plan.until_share &&
-         time >= sh_window_end(&run->plan.problem->keys);
+         sh_trace_left(&run->records.trace) <= run->plan.until_share && time >= run->plan.least_end;
 }
 
 ShEnding sh_run_ending(const ShRun *run) {
@@ -46,8 +45,7 @@ static double goal(const ShRun *run) {
   if (!plan->until_share) return plan->end;
   if (sh_trace_left(&run->records.trace) > 0.9 && run->model->time < plan->expected_end / 2)
     return plan->expected_end;
-  return fmin(fmax(sh_trace_forecast(&run->records.trace, plan->until_share),
-                   sh_window_end(&plan->problem->keys)),
+  return fmin(fmax(sh_trace_forecast(&run->records.trace, plan->until_share), plan->least_end),
               plan->end);
 }
 

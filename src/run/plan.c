@@ -17,7 +17,7 @@ static void choose_end(ShPlan *plan) {
     plan->end = plan->expected_end = params->time.end;
     return;
   }
-  const double window_end = sh_window_end(params);
+  const double window_end = plan->least_end = sh_window_end(params);
   plan->until_share = automatic.until_decayed ? SH_DECAYED : 0;
   plan->end = fmax(automatic.end, window_end);
   plan->expected_end = fmax(automatic.expected, window_end);

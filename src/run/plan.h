@@ -16,6 +16,7 @@ typedef struct {
   /* If above 0, time.end is automatic: the run ends when the observable has fallen to this share of
    * its start, and `end` is only a cap. */
   double until_share;
+  double least_end;    /* and it does not end by that rule before this time */
   double end;          /* infinite for a model that samples */
   double expected_end; /* a guess, when the run lasts until a decay */
   ShCost cost;         /* to reach `expected_end` */

@@ -6,6 +6,10 @@
 static const double finest_change = 0.0025;
 enum { SAMPLES_PER_COARSENING = 2048, SAMPLES_IN_WINDOW = 256 };
 
+double sh_trace_mode_spacing(const ShStart *start) {
+  return 0.1 / start->shape.frequency[start->kind->slow_axis];
+}
+
 /* The slope says nothing at the start or at a turning point, so the spacing grows only slowly. */
 static double spacing_wanted(const ShSeries *trace) {
   if (trace->rows < 2) return 0;
@@ -16,12 +20,15 @@ static double spacing_wanted(const ShSeries *trace) {
   return fmin((last[0] - earlier[0]) * fmin(allowed / change, 4), last[0] / 4);
 }
 
-/* A window of the user's may be narrow and late, so it has samples of its own. A mode has only
- * those. */
+/* A mode is sampled evenly. A decay is sampled as it changes, and also within a window of the
+ * user's, which may be narrow and late. */
 bool sh_trace_due(const ShSeries *trace, const ShPlan *plan, double time, double step) {
   const ShReals *window = &plan->window;
   const double last = sh_series_row(trace, trace->rows - 1)[0], next = time + step;
-  if (!plan->oscillates && next - last > spacing_wanted(trace)) return true;
+  if (plan->oscillates)
+    return next - last > fmin((window->item[1] - window->item[0]) / SAMPLES_IN_WINDOW,
+                              sh_trace_mode_spacing(&plan->problem->start));
+  if (next - last > spacing_wanted(trace)) return true;
   if (window->count != 2 || next <= window->item[0] || last >= window->item[1]) return false;
   return next - last > (window->item[1] - window->item[0]) / SAMPLES_IN_WINDOW ||
          time >= window->item[1];

@@ -10,6 +10,9 @@
  * It depends on nothing that a restart would not have. */
 bool sh_trace_due(const ShSeries *trace, const ShPlan *plan, double time, double step);
 
+/* The longest time between the samples of a mode: about thirty to a period. */
+double sh_trace_mode_spacing(const ShStart *start);
+
 /* Collective. Does nothing if the trace already ends at the model's time. */
 ShStatus sh_trace_sample(ShSeries *trace, ShModel *model, const char *observable, ShError *error);
 

@@ -11,10 +11,11 @@ static ShStatus print_rates(ShParams *params, int count, char **words, ShError *
   ShForward forward;
   ShStatus status = sh_forward_prepare(params, &tables, NULL, &forward, error);
   for (int word = keys + 1; word < count && status == SH_OK; word++) {
-    ShDecay decay = {0};
+    ShPrediction prediction;
     const ShTransport law = {params->gas.beta, strtod(words[word], NULL)};
-    status = sh_forward_predict(&forward, law, &decay, error);
-    printf("%.17g %.17g\n", decay.rate, decay.reduced_rate);
+    status = sh_forward_predict(&forward, law, 0, &prediction, error);
+    printf("%.17g %.17g\n", prediction.decay.rate, prediction.decay.reduced_rate);
+    sh_prediction_release(&prediction);
   }
   sh_forward_release(&forward);
   sh_tables_release(&tables);

@@ -19,6 +19,9 @@ MODELS = {
     "ten_moment": (*CYLINDER, "model.kind=ten_moment"),
     "linear": (*CYLINDER, "model.kind=ten_moment", "model.linear=true"),
     "diffusion": (*CYLINDER, "model.kind=diffusion"),
+    "kinetic": ("model.kind=kinetic", "gas.eos=fermi", "gas.t_over_tf=0.5"),
+    "dsmc": ("model.kind=dsmc", "dsmc.particles=20001", "init.kind=shifted", "gas.eos=fermi",
+             "gas.t_over_tf=0.5", "gas.beta_t=0.5"),
     "boltzmann": ("model.kind=boltzmann", "boltzmann.walkers=512"),
 }
 
@@ -41,3 +44,13 @@ def test_infer_inverts_a_measurement(tmp_path):
     done = spinhydro("infer", ROOT / "inputs/li6_cigar.ini", tmp_path / "measured.csv", *CYLINDER,
                      "model.kind=diffusion", "--json", env=NO_LEAKS)
     assert json.loads(done.stdout)["rows"][0]["diffusion"] > 0
+
+
+@pytest.mark.parametrize("start, y", [("dipole", "separation_um"), ("quadrupole", "width_um")])
+def test_infer_fits_synthetic_shots(tmp_path, start, y):
+    words = ROOT / "inputs/tutorial/cloud.ini", f"init.kind={start}", "kinetic.tolerance=0.05"
+    spinhydro("shots", *words, "-o", tmp_path / "shots.csv", env=NO_LEAKS)
+    done = spinhydro("infer", *words, tmp_path / "shots.csv", "--x", "hold_ms", "--y", y,
+                     "lab.atoms_error=1e4", "infer.law=free", "--free-origin", "--json",
+                     env=NO_LEAKS)
+    assert json.loads(done.stdout)["law"][40]["value"] > 0

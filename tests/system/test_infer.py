@@ -67,7 +67,7 @@ def test_the_reference_cigar_needs_no_input_but_its_table(tmp_path):
     diffusion = 5.6521 * 0.028 * math.sqrt(0.5) / 0.18084  # the cigar's, scaled to that tau
     rate = 11.12 * 0.57522 * diffusion / 5.6521
     found = infer(tmp_path, "Atoms,Radial_Hz,lab.axial_hz,temperature (nK),rate_per_s",
-                  [(2e5, 500, 22.5, 750, rate)], input="/dev/null")
+                  [(2e5, 500, 22.5, 750, rate)], "model.kind=ten_moment", input="/dev/null")
     (row,) = found["rows"]
     assert found["model"] == "ten_moment"
     assert row["diffusion"] == pytest.approx(diffusion, rel=0.01)
@@ -184,11 +184,13 @@ def test_models_side_by_side_agree_once_their_known_errors_are_taken_out(tmp_pat
     found = infer(tmp_path, "rate_per_s,error", [(rate, rate / 50)], *keys, "--compare", "-o",
                   tmp_path / "all.json")
     rows = {model["model"]: model["rows"][0] for model in found["models"]}
-    assert list(rows) == ["ten_moment", "spin", "diffusion"]
+    assert list(rows) == ["ten_moment", "spin", "diffusion", "kinetic"]
     assert rows["ten_moment"] == found["rows"][0]
     for row in rows.values():
         assert row["diffusion"] / row["model_error"]["diffusion_ratio"] == pytest.approx(
-            lab["diffusion"] * scale, rel=0.06)
+            1.02636 * lab["diffusion"] * scale, rel=0.03)
+    assert rows["kinetic"]["model_error"] == {"rate_ratio": 1, "diffusion_ratio": 1,
+                                              "measured": True}
     for model, reduced_rate in (("spin", 21.19), ("ten_moment", 9.52)):
         assert rows[model]["model_error"]["rate_ratio"] == pytest.approx(reduced_rate / 10.57,
                                                                          rel=0.04)
@@ -204,7 +206,8 @@ def test_a_degenerate_gas(tmp_path, eos):
     found = infer(tmp_path, "t_over_tf,rate_per_s", rows, *keys, "infer.hold=beta_t")
     assert found["beta"] == pytest.approx(1.5, rel=0.02)
     assert column(found, "diffusion") == pytest.approx(diffusion, rel=0.01)
-    assert not found["model_error"]["covers_rows"]
+    assert found["model_error"]["covers_rows"]
+    assert found["model_error"]["diffusion_ratio"] == pytest.approx([1.04, 1.04], abs=0.06)
     assert any("T_c" in each for each in found["warnings"])
 
 
@@ -221,10 +224,10 @@ def test_a_table_of_d_is_scaled(tmp_path):
     assert row["diffusion"] == pytest.approx(lab["diffusion"], rel=0.01)
 
 
-def test_a_constant_d_is_not_corrected_by_the_error_of_another_law(tmp_path):
+def test_with_a_constant_d_the_model_has_no_error(tmp_path):
     (row,) = infer(tmp_path, "decay_ms", [(200,)], "lab.beta=1")["rows"]
     assert row["reduced_rate"] == pytest.approx(2, rel=0.03)
-    assert row["model_error"]["diffusion_ratio"] is None and not row["model_error"]["measured"]
+    assert row["model_error"]["diffusion_ratio"] == pytest.approx(1, abs=0.01)
 
 
 def test_the_plot_shows_each_d_beside_kinetic_theory(tmp_path, quick_rates):
