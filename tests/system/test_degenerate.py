@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from harness import Run, shared_data, spinhydro
 from linear_models import CLOSURES, COARSE, DIFFUSION, MODELS, SPIN, TEN_MOMENT, modes, run
+from scipy.integrate import trapezoid
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import brentq
 
@@ -17,7 +18,7 @@ def fermi_integral(order, beta_mu):
     """The integral of e^order / (exp(e - beta_mu) + 1) over the energy e."""
     momenta = np.linspace(0, 12, 2401)
     occupation = 1 / (np.exp(momenta**2 - np.asarray(beta_mu)[..., None]) + 1)
-    return np.trapz(2 * momenta**(2 * order + 1) * occupation, momenta)
+    return trapezoid(2 * momenta**(2 * order + 1) * occupation, momenta)
 
 
 def central_beta_mu(t_over_tf):

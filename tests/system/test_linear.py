@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from harness import BUILD, Run, spinhydro
 from linear_models import CLOSURES, COARSE, DIFFUSION, MODELS, SPIN, TEN_MOMENT, run
+from scipy.integrate import trapezoid
 
 BOX = ("trap.kind=none", "init.kind=blob")
 
@@ -162,7 +163,7 @@ def test_spin_has_the_time_integral_of_the_diffusion_equation(tmp_path):
     spin, diffusion = (run(tmp_path / model[-1], *model, *keys).history["d_z"]
                        for model in (SPIN, DIFFUSION))
     assert np.abs(spin - diffusion).max() > 0.05 * spin[0]
-    assert np.trapz(spin) == pytest.approx(np.trapz(diffusion), rel=2e-4)
+    assert trapezoid(spin) == pytest.approx(trapezoid(diffusion), rel=2e-4)
 
 
 def spin_density_and_current(fields):
