@@ -3,6 +3,7 @@
 #include "cli/result.h"
 #include "model/abilities.h"
 #include "models/list.h"
+#include <string.h>
 
 enum {
   OPTION_X,
@@ -26,17 +27,17 @@ typedef struct {
   ShInference by_model[MODELS_MAX]; /* the chosen model comes first */
 } Work;
 
-/* The model's linear form, if inference can use it, or NULL. */
-static const ShModelKind *forward_form(const ShModelKind *model) {
-  const ShModelKind *kind = model->linear ? model->linear : model;
-  return kind->can & SH_CAN_ANY_LAW && !(kind->can & SH_CAN_LARGE_AMPLITUDE) ? kind : NULL;
+const ShModelKind *sh_cli_reference_model(void) {
+  const ShModelKind *const *model = sh_models;
+  while (strcmp((*model)->name, reference_model) != 0) model++;
+  return *model;
 }
 
 ShStatus sh_cli_choose_forward_model(ShParams *params, const ShModelKind **kind, ShError *error) {
   if (!sh_params_given(params, "model.kind"))
     SH_TRY(sh_params_set(params, "model.kind", reference_model, error));
   params->model.linear = true;
-  *kind = forward_form(sh_model_select(params));
+  *kind = sh_forward_form(sh_model_select(params));
   if (*kind) return SH_OK;
   return sh_bad_input(error,
                       "model.kind: infer needs a linear solver that takes any law for D, such as "
@@ -79,7 +80,7 @@ static ShStatus compare(ShInferRequest request, Work *work, ShError *error) {
   for (const ShModelKind *const *model = sh_models; *model && work->count < MODELS_MAX; model++) {
     ShError refusal;
     ShParams params = work->by_model[0].cases[0].forward.posed.problem->keys;
-    request.model = forward_form(*model);
+    request.model = sh_forward_form(*model);
     if (!request.model || request.model == work->by_model[0].request.model) continue;
     sh_abilities_drop_foreign_keys(request.model, &params);
     if (sh_abilities_check(request.model, sh_models, &params, &refusal) == SH_OK)
@@ -102,9 +103,7 @@ static ShStatus infer(const ShResult *result, Work *work, ShError *error) {
       .freedom = {options[OPTION_OFFSET] != NULL, options[OPTION_ORIGIN] != NULL},
       .for_comparison = options[OPTION_COMPARE] != NULL,
       .reporter = &result->warnings.reporter};
-  ShParams reference = *work->params;
-  SH_TRY(sh_params_set(&reference, "model.kind", reference_model, error));
-  request.reference = sh_model_select(&reference);
+  request.reference = sh_cli_reference_model();
   SH_TRY(sh_cli_choose_forward_model(work->params, &request.model, error));
   const ShObservationRequest columns = columns_named(invocation);
   SH_TRY(sh_observations_read(request.comm, &columns, request.reporter, &work->data, error));

@@ -5,6 +5,9 @@
 #include "cli/cli.h"
 #include "infer/infer.h"
 
+/* The most accurate of the quick models, which stands in where no other is named. */
+const ShModelKind *sh_cli_reference_model(void);
+
 /* Makes the model of `params` the reference unless the input names one, and gives its linear form.
  */
 ShStatus sh_cli_choose_forward_model(ShParams *params, const ShModelKind **kind, ShError *error);

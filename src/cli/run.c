@@ -1,8 +1,10 @@
 /* spinhydro run */
 #include "base/json.h"
 #include "cli/cli.h"
+#include "cli/inference.h"
 #include "cli/signals.h"
 #include "cli/walltime.h"
+#include "infer/forecast.h"
 #include "run/plan.h"
 #include "store/directory.h"
 #include "store/hdf.h"
@@ -83,6 +85,9 @@ static ShStatus dry_run(const ShInvocation *invocation, const ShParams *params, 
   ShStatus status =
       sh_plan_pose(invocation->comm, params, &tables, invocation->reporter, &plan, error);
   if (status == SH_OK) status = sh_plan_settle(invocation->comm, &plan, error);
+  if (status == SH_OK)
+    sh_forecast_end(params, &tables, sh_cli_reference_model(), sh_comm_size(invocation->comm),
+                    &plan);
   if (status == SH_OK) status = sh_cli_dry_run(invocation, &plan, error);
   sh_plan_release(&plan);
   sh_tables_release(&tables);

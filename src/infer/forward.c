@@ -11,6 +11,11 @@ static const double coarsening = 0.5;
 /* Over a run's own cap. Steps grow with the time, so a decay that never comes costs little. */
 static const double patience = 100;
 
+const ShModelKind *sh_forward_form(const ShModelKind *model) {
+  const ShModelKind *kind = model->linear ? model->linear : model;
+  return kind->can & SH_CAN_ANY_LAW && !(kind->can & SH_CAN_LARGE_AMPLITUDE) ? kind : NULL;
+}
+
 ShStatus sh_forward_prepare(const ShParams *params, ShTables *tables, const ShReporter *reporter,
                             ShForward *forward, ShError *error) {
   *forward = (ShForward){0};

@@ -20,6 +20,9 @@ typedef struct {
   char warning[320];     /* the model's last, or "" */
 } ShPrediction;
 
+/* The model's linear form, if that can serve as a forward model, or NULL. */
+const ShModelKind *sh_forward_form(const ShModelKind *model);
+
 /* `tables` are loaded, and outlive the forward model. Release it whatever the status. */
 ShStatus sh_forward_prepare(const ShParams *params, ShTables *tables, const ShReporter *reporter,
                             ShForward *forward, ShError *error);

@@ -89,3 +89,13 @@ def test_a_model_with_axial_symmetry_says_so(model):
     done = spinhydro("run", CIGAR, f"model.kind={model}", "lab.radial_hz=none", "lab.x_hz=700",
                      "lab.y_hz=300", "--dry-run", status=2)
     assert f"{model} cannot treat a trap that is not round" in done.stderr
+
+
+@pytest.mark.parametrize("keys", [
+    ("model.kind=kinetic", "gas.eos=fermi", "lab.t_over_tf=0.3"), ("model.kind=diffusion",),
+    ("model.kind=spin", "model.linear=false", "lab.axial_hz=200"), ("linear.refinement=0.4",),
+    pytest.param(("model.kind=boltzmann", "lab.axial_hz=200"), marks=pytest.mark.slow)])
+def test_a_dry_run_foretells_the_end_time(tmp_path, keys):
+    foretold = json.loads(spinhydro("run", CIGAR, *keys, "--dry-run", "--json").stdout)
+    run = Run(tmp_path, *keys, "output.snapshot_every=0", input=CIGAR)
+    assert foretold["expected_end_time"] == pytest.approx(run.summary["time"], rel=0.05)
