@@ -162,8 +162,8 @@ static void compare_shapes(const ShInference *inference) {
         fabs(best->sensitivity) < insensitive || !isnan(row.result->other.value))
       continue;
     sh_note(inference->request.reporter,
-            "%s: on line %ld, %s is %.3g with the input's law and %.3g with the fitted one; give "
-            "lab.%s and lab.%s for the rows to use another law",
+            "%s: on line %ld, %s is %.3g with the input's law and %.3g with the fitted one, which "
+            "has another shape: quote the fitted law, or give it as lab.%s and lab.%s",
             inference->request.model->name, row.data->measured.line, sh_inference_symbol(inference),
             best->value, row.result->fitted_value, sh_inference_term(inference, SH_CONSTANT_TERM),
             sh_inference_term(inference, SH_KINETIC_TERM));

@@ -21,12 +21,16 @@ static const double join_factor = 10;
  * T/T_F, a roughness r bends g by about 0.6 r. */
 static const double least_roughness = 0.03, most_roughness = 3, first_roughness = 0.3;
 
+/* Below the coldest row's T/T_F the gas may do anything, however smooth the law is above. */
+static const double unseen_roughness = 2;
+
 static const double slope_at_join = 1; /* the standard deviation of dg/du at u = 0, beforehand */
 static const double knot_step = 0.02;  /* of g, for a derivative */
 
 typedef struct {
   ShLawFamily family; /* its unknowns are g at the knots after u = 0 */
   double spacing, roughness;
+  size_t seen; /* the knots, after u = 0, that lie where some row has gas */
   gsl_spline *spline;
   ShFreeCurve curve;
 } Free;
@@ -54,8 +58,9 @@ static void prior(const ShLawFamily *family, const double *x, double *residuals)
   const Free *self = (const Free *)family;
   residuals[0] = x[0] / (slope_at_join * self->spacing);
   for (size_t k = 1; k < family->unknowns; k++)
-    residuals[k] = (x[k] - 2 * x[k - 1] + (k > 1 ? x[k - 2] : 0)) /
-                   (self->roughness * pow(self->spacing, 1.5));
+    residuals[k] =
+        (x[k] - 2 * x[k - 1] + (k > 1 ? x[k - 2] : 0)) /
+        ((k <= self->seen ? self->roughness : unseen_roughness) * pow(self->spacing, 1.5));
 }
 
 /* The fit at one roughness, with the rows' residuals taken as linear in g about `fit`. */
@@ -65,7 +70,7 @@ typedef struct {
 } Posterior;
 
 /* With A = J^T J, the data's likelihood is exp(-chi^2 / 2) / sqrt(det A), times the prior's own
- * normalisation, which is one over the roughness for each second difference. */
+ * normalisation, which is one over the roughness for each second difference that has it. */
 static void solve_linearised(Free *self, const ShLeastSquaresFit *fit, Posterior *result) {
   const size_t p = self->family.unknowns, rows = fit->residuals->size - p;
   double gradient[MOST], column[MOST];
@@ -85,7 +90,7 @@ static void solve_linearised(Free *self, const ShLeastSquaresFit *fit, Posterior
   (void)gsl_linalg_cholesky_decomp1(&normal.matrix);
   (void)gsl_linalg_cholesky_solve(&normal.matrix, &slope.vector, &step.vector);
   result->log_likelihood =
-      -pow(gsl_blas_dnrm2(fit->residuals), 2) / 2 - (double)(p - 1) * log(self->roughness);
+      -pow(gsl_blas_dnrm2(fit->residuals), 2) / 2 - (double)self->seen * log(self->roughness);
   for (size_t k = 0; k < p; k++) {
     result->log_likelihood +=
         gradient[k] * result->x[k] / 2 - log(gsl_matrix_get(&normal.matrix, k, k));
@@ -200,6 +205,8 @@ ShStatus sh_law_fit_free(ShInference *inference, ShError *error) {
   const double span = position_of(&self, inference->law[0].t_over_tf);
   self.family.unknowns = (size_t)fmin(ceil(span / knot_spacing), MOST);
   self.spacing = span / (double)self.family.unknowns;
+  self.seen = (size_t)fmin(position_of(&self, coldest) / self.spacing - 0.5,
+                           (double)self.family.unknowns - 1);
   self.curve.spline = self.spline = gsl_spline_alloc(gsl_interp_cspline, self.family.unknowns + 1);
   ShLeastSquaresFit fit = {0};
   ShStatus status = sh_agree(inference->request.comm,
