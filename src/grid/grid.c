@@ -5,12 +5,18 @@
 #include "grid/layout.h"
 #include <petscdmda.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 enum { HUGE_PAGE = 2 << 20, PAGE_DOUBLES = 512, DMDA_BYTES_PER_CELL = 32 };
 
 static int cell_size(const ShGridPlan *plan) {
   return (SH_SPINS * plan->field_count + SH_LANES_MAX - 1) / SH_LANES_MAX * SH_LANES_MAX;
+}
+
+/* In doubles. */
+static size_t bundle_size(const ShGridPlan *plan) {
+  return (size_t)(SH_FIRST_WORK_ROW + plan->work_rows) * SH_ROW_LENGTH * SH_LANES_MAX;
 }
 
 static double cell_count(const ShGridPlan *plan) {
@@ -21,7 +27,7 @@ static ShStatus choose_parts(const ShGridPlan *plan, int ranks, int parts[SH_AXE
                              ShError *error) {
   const int cells[SH_AXES] = {plan->shape[SH_X].cells, plan->shape[SH_Y].cells,
                               plan->shape[SH_Z].cells};
-  return sh_layout_choose(cells, plan->halo, ranks, plan->ranks, parts, error);
+  return sh_layout_choose(cells, SH_HALO, ranks, plan->ranks, parts, error);
 }
 
 ShStatus sh_grid_check(const ShGridPlan *plan, int ranks, ShError *error) {
@@ -37,10 +43,8 @@ ShStatus sh_grid_check(const ShGridPlan *plan, int ranks, ShError *error) {
 double sh_grid_bytes(const ShGridPlan *plan) {
   double longest = 0;
   for (int axis = 0; axis < SH_AXES; axis++) longest = fmax(longest, plan->shape[axis].cells);
-  const double bundle =
-      (double)sizeof(double) * SH_LANES_MAX * (cell_size(plan) + plan->work_arrays);
   return cell_count(plan) * ((double)sizeof(double) * cell_size(plan) + DMDA_BYTES_PER_CELL) +
-         longest * (bundle + sizeof(ShDuct));
+         longest * sizeof(ShDuct) + (double)bundle_size(plan) * sizeof(double);
 }
 
 /* A stride of many pages would put a whole grid line into one set of the cache. */
@@ -57,8 +61,8 @@ static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *erro
     edge[a] = parts[a] > 1 && shape[a].walls[1] == SH_WALL_PERIODIC ? DM_BOUNDARY_PERIODIC
                                                                     : DM_BOUNDARY_NONE;
   SH_PETSC(DMDACreate3d(grid->comm, edge[0], edge[1], edge[2], DMDA_STENCIL_STAR, shape[0].cells,
-                        shape[1].cells, shape[2].cells, parts[0], parts[1], parts[2], 1,
-                        grid->plan.halo, NULL, NULL, NULL, &grid->dm),
+                        shape[1].cells, shape[2].cells, parts[0], parts[1], parts[2], 1, SH_HALO,
+                        NULL, NULL, NULL, &grid->dm),
            error);
   SH_PETSC(DMSetUp(grid->dm), error);
   PetscInt first[SH_AXES], count[SH_AXES];
@@ -90,38 +94,57 @@ static double *allocate(size_t doubles) {
 #ifdef MADV_HUGEPAGE
   if (alignment == HUGE_PAGE) (void)madvise(memory, rounded, MADV_HUGEPAGE);
 #endif
-  return memset(memory, 0, bytes);
+  return memory;
+}
+
+static double *allocate_zeros(size_t doubles) {
+  double *memory = allocate(doubles);
+  return memory ? memset(memory, 0, doubles * sizeof *memory) : NULL;
 }
 
 static bool build_duct(ShGrid *grid, int a) {
   ShGridAxis *axis = &grid->axis[a];
-  const int halo = grid->plan.halo;
-  ShDuct *table = malloc(sizeof *table * ((size_t)axis->count + 2 * (size_t)halo));
+  ShDuct *table = malloc(sizeof *table * ((size_t)axis->count + 2 * (size_t)SH_HALO));
   if (!table) return false;
-  axis->duct = table + halo;
-  for (int i = -halo; i < axis->count + halo; i++)
+  axis->duct = table + SH_HALO;
+  for (int i = -SH_HALO; i < axis->count + SH_HALO; i++)
     axis->duct[i] = sh_duct_cell(&grid->plan.shape[a], axis->first + i);
   return true;
 }
 
-static bool allocate_arrays(ShGrid *grid) {
-  size_t slab = 0, pitch = 0;
+static bool allocate_slabs(ShGrid *grid) {
+  size_t exchanged = 0, pieced = 0;
   for (int a = 0; a < SH_AXES; a++) {
     const int *neighbour = grid->axis[a].neighbour;
-    const size_t doubles = (size_t)sh_grid_layer(grid, a) * grid->plan.halo;
+    const size_t doubles = (size_t)sh_grid_layer(grid, a) * SH_HALO;
     if (neighbour[0] != MPI_PROC_NULL || neighbour[1] != MPI_PROC_NULL)
-      slab = PetscMax(slab, doubles);
-    pitch = PetscMax(pitch, (size_t)sh_grid_pitch(grid, a));
-    if (!build_duct(grid, a)) return false;
+      exchanged = PetscMax(exchanged, doubles);
+    if (grid->axis[a].count > grid->plan.longest_piece) pieced = PetscMax(pieced, doubles);
   }
   for (int side = 0; side < 2; side++) {
-    grid->sent[side] = allocate(slab);
-    grid->ghosts[side] = allocate(slab);
-    if (!grid->sent[side] || !grid->ghosts[side]) return false;
+    grid->sent[side] = allocate(exchanged);
+    grid->ghosts[side] = allocate(exchanged);
+    grid->kept[side] = allocate(PetscMax(exchanged, pieced));
+    if (!grid->sent[side] || !grid->ghosts[side] || !grid->kept[side]) return false;
   }
-  grid->cells = allocate((size_t)grid->axis[SH_Z].step * grid->axis[SH_Z].count);
-  grid->bundle = allocate(pitch * SH_LANES_MAX * (grid->cell_size + grid->plan.work_arrays));
-  return grid->cells && grid->bundle;
+  grid->seam = allocate(pieced);
+  return grid->seam;
+}
+
+static bool allocate_arrays(ShGrid *grid) {
+  for (int a = 0; a < SH_AXES; a++)
+    if (!build_duct(grid, a)) return false;
+  grid->cells = allocate_zeros((size_t)grid->axis[SH_Z].step * grid->axis[SH_Z].count);
+  grid->bundle = allocate_zeros(bundle_size(&grid->plan));
+  grid->duct_table = allocate((size_t)SH_DUCT_ROWS * SH_ROW_LENGTH);
+  return grid->cells && grid->bundle && grid->duct_table && allocate_slabs(grid);
+}
+
+static ShStatus choose_overlap(bool *overlaps, ShError *error) {
+  const char *wish = getenv("SPINHYDRO_OVERLAP");
+  *overlaps = !wish || !*wish || strcmp(wish, "1") == 0;
+  if (*overlaps || strcmp(wish, "0") == 0) return SH_OK;
+  return sh_bad_input(error, "SPINHYDRO_OVERLAP = %s: choose 0 or 1", wish);
 }
 
 ShStatus sh_grid_create(MPI_Comm comm, const ShGridPlan *plan, ShGrid *grid, ShError *error) {
@@ -129,6 +152,7 @@ ShStatus sh_grid_create(MPI_Comm comm, const ShGridPlan *plan, ShGrid *grid, ShE
   int parts[SH_AXES];
   SH_TRY(choose_parts(plan, sh_comm_size(comm), parts, error));
   SH_TRY(sh_agree(comm, sh_isa_choose(&grid->isa, error), error));
+  SH_TRY(sh_agree(comm, choose_overlap(&grid->overlaps, error), error));
   SH_TRY(sh_agree(comm, deal_cells(grid, parts, error), error));
   const ShStatus status =
       allocate_arrays(grid) ? SH_OK : sh_bad_input(error, "grid.cells does not fit in memory");
@@ -137,12 +161,15 @@ ShStatus sh_grid_create(MPI_Comm comm, const ShGridPlan *plan, ShGrid *grid, ShE
 
 void sh_grid_release(ShGrid *grid) {
   for (int a = 0; a < SH_AXES; a++)
-    if (grid->axis[a].duct) free(grid->axis[a].duct - grid->plan.halo);
+    if (grid->axis[a].duct) free(grid->axis[a].duct - SH_HALO);
   for (int side = 0; side < 2; side++) {
     free(grid->sent[side]);
     free(grid->ghosts[side]);
+    free(grid->kept[side]);
   }
+  free(grid->seam);
   free(grid->cells);
   free(grid->bundle);
+  free(grid->duct_table);
   (void)DMDestroy(&grid->dm);
 }

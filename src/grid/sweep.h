@@ -5,25 +5,20 @@
 #include "grid/grid.h"
 #include "grid/sum.h"
 
-enum { SH_WEIGH_ATOMS, SH_WEIGH_DIPOLE, SH_WEIGH_SUMS };
-
 typedef struct {
-  int axis;
-  bool odd_step, opens_step, closes_step;
-  double dt;
-  ShKernel *kernel; /* NULL only weighs */
-  const void *physics;
-  /* Raised by the sweep: see ShBundle. */
+  ShTurn turn;
+  ShKernel *kernel;
+  const void *physics; /* the kernel's constants */
+  /* The sweep raises these: see ShBundle. `rate` is in omega_perp, and `repaired` is a count. */
   double rate, repaired;
-  /* If not NULL, gains the integrals of q_up + q_down and of z (q_up - q_down) after the sweep,
-   * while the cells are still in the cache. They do not depend on the axis. */
-  ShSum *weighed;
+  ShSum *shed; /* gains ShBundle.shed, times the cells' weights W along all three axes */
 } ShSweep;
 
-/* Collective with the neighbours: exchanges ghosts, and runs the kernel on every line. */
+/* Runs the kernel on every line. Collective with the neighbours along the sweep's axis. */
 void sh_grid_sweep(const ShGrid *grid, ShSweep *sweep);
 
-typedef void ShLineWalk(const ShGrid *grid, ShSweep *sweep);
-extern ShLineWalk SH_EVERY_ISA(sh_grid_walk_lines);
+/* The same as one sweep and then the other, along x and y in either order. If no other rank is
+ * involved, each plane of z takes both while it is in the cache. */
+void sh_grid_sweep_planes(const ShGrid *grid, ShSweep *first, ShSweep *second);
 
 #endif

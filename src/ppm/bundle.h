@@ -1,5 +1,7 @@
-/* What a kernel works on. Arrays are indexed by cell, from -halo to cells + halo - 1, and face i is
- * the lower face of cell i. */
+/* What a kernel works on: neighbouring grid lines, one in each lane of a vector.
+ *
+ * A row is indexed by cell. Cells 0 to cells - 1 are the ones to advance. The SH_HALO ghost cells
+ * to either side are copies, which the kernel may overwrite. Face i is the lower face of cell i. */
 #ifndef SH_PPM_BUNDLE_H
 #define SH_PPM_BUNDLE_H
 
@@ -7,52 +9,91 @@
 #include "ppm/kernel.h"
 #include "simd/vector.h"
 #include <stddef.h>
+#include <string.h>
 
-/* The next bundle's cells, as `runs` runs of one cache line a cell. A kernel's loops each prefetch
- * one run, so that memory works while they compute. */
+/* A loop along the line, for kernels that hand values from each cell to the next. Once it is
+ * unrolled, they need not be moved from register to register. */
+#define SH_ALONG(i, first, end)                                                                    \
+  _Pragma("GCC unroll 4") for (ptrdiff_t(i) = (first), i##_end = (end); (i) < i##_end; (i)++)
+
+/* Where the next bundle's cells lie in memory. A run is one cache line of each cell along one grid
+ * line. Each of the remap's loops prefetches a run, so that the memory works while it computes. */
 typedef struct {
-  const double *first;
-  ptrdiff_t cell_step, run_step, runs;
+  const double *runs[SH_LANES * 2 * SH_FIELDS_MAX / SH_LANES_MAX];
+  ptrdiff_t step; /* doubles from one cell to the next */
+  int left;
 } ShUpcoming;
 
+typedef struct {
+  const double *first;
+  ptrdiff_t step;
+} ShPrefetch;
+
+/* A kernel gets the cells' ShDuct as a table too, with a row for each member and a column for each
+ * cell. A loop then fetches only the members that it uses. */
+typedef struct {
+  double top;
+} ShDuctColumn;
+
+/* One member of a cell's ShDuct, in every lane. */
+#define SH_DUCT(column, member)                                                                    \
+  sh_all((column)[offsetof(ShDuct, member) / sizeof(double) * SH_ROW_LENGTH].top)
+
+/* Fills that table, of SH_DUCT_ROWS rows, for a bundle of `cells` cells and their ghosts. Returns
+ * the column of cell 0. */
+SH_INLINE const ShDuctColumn *sh_duct_tabulate(const ShDuct *duct, int cells, void *table) {
+  ShDuctColumn *column = (ShDuctColumn *)table + SH_HALO;
+  for (ptrdiff_t i = -SH_HALO; i < cells + SH_HALO; i++) {
+    double members[SH_DUCT_ROWS];
+    memcpy(members, &duct[i], sizeof members);
+    for (ptrdiff_t m = 0; m < SH_DUCT_ROWS; m++) column[m * SH_ROW_LENGTH + i].top = members[m];
+  }
+  return column;
+}
+
+/* Lengths are in x0, and rates in omega_perp. */
 struct ShBundle {
-  ShVec across; /* the other axes' factor of n_eq */
+  ShVec across; /* the other two axes' factor of n_eq */
 
-  /* The kernel raises these. The next step is dt = Courant number / rate. */
+  /* The kernel raises these. The next step is at most the Courant number over `rate`. */
   ShVec rate;
-  ShVec repaired; /* how many of the faces 0 to cells - 1 fell back to a lower order */
+  ShVec repaired; /* how many of the cells and faces 0 to cells - 1 needed a repair */
+  /* A kernel that takes energy out of the gas points this at a row that says how much: the sum over
+   * the spins of q times the energy per atom, in (x0 omega_perp)^2. */
+  ShVec *shed;
 
-  int axis, cells;
-  bool odd_step;
-  bool opens_step, closes_step; /* this is the first, or the last, sweep of its step */
-  double dt, spacing;
-  const ShDuct *duct;
+  ShTurn turn;
+  int cells;
+  double spacing;
+  const ShDuctColumn *duct; /* that of cell 0 */
+  bool flat; /* the duct's area is constant: there is no trap along this axis, and it is not rho */
+  bool starts_on_axis; /* face 0 is rho = 0 */
   const void *physics; /* the model's own constants */
 
-  ShVec *field[2][SH_FIELDS_MAX]; /* by spin; field 0 is q */
-  ShVec *work;
-  ptrdiff_t pitch;
+  ShVec *rows; /* cell 0 of the first row */
   ShUpcoming *upcoming;
 };
 
+/* The row of one field of one spin. Row 0 is q, and the model chooses the order of the others. */
+SH_INLINE ShVec *sh_bundle_field(const ShBundle *bundle, int spin, int row) {
+  return bundle->rows + (ptrdiff_t)(spin * SH_FIELDS_MAX + row) * SH_ROW_LENGTH;
+}
+
+/* One of the work rows that the model asked for. */
+SH_INLINE ShVec *sh_bundle_work(const ShBundle *bundle, int row) {
+  return bundle->rows + (ptrdiff_t)(SH_FIRST_WORK_ROW + row) * SH_ROW_LENGTH;
+}
+
 /* The next run to prefetch. Once there is none, it stays on one cache line. */
-SH_INLINE ShUpcoming sh_upcoming_take(ShUpcoming *upcoming) {
-  const ShUpcoming run = *upcoming;
-  if (--upcoming->runs > 0)
-    upcoming->first += run.run_step;
-  else
-    upcoming->cell_step = 0;
-  return run;
+SH_INLINE ShPrefetch sh_upcoming_take(ShUpcoming *upcoming) {
+  if (upcoming->left == 0) return (ShPrefetch){upcoming->runs[0], 0};
+  return (ShPrefetch){upcoming->runs[--upcoming->left], upcoming->step};
 }
 
-/* For writing: a cell that a neighbour has copied is otherwise still shared with its core. */
-SH_INLINE void sh_upcoming_prefetch(const ShUpcoming *run, int i) {
-  __builtin_prefetch(run->first + i * run->cell_step, 1, 2);
-}
-
-/* One of the work arrays that the model asked for. */
-SH_INLINE ShVec *sh_bundle_work(const ShBundle *bundle, int index) {
-  return bundle->work + index * bundle->pitch;
+/* Asks for the cell in order to write it. A cell that another rank has read would otherwise still
+ * be shared with that rank's core. */
+SH_INLINE void sh_upcoming_prefetch(const ShPrefetch *run, ptrdiff_t i) {
+  __builtin_prefetch(run->first + i * run->step, 1, 2);
 }
 
 #endif

@@ -116,10 +116,10 @@ static void describe_face(const ShDuctShape *shape, int index, const Profile *be
   const double x = facing != 0 ? above->centre - step / 2
                                : copysign(fabs(above->centre) + dx / 2, above->centre);
   const bool central = facing == 0 && fabs(above->centre) < dx;
-  duct->on_axis = shape->radial && index == 0;
-  duct->face_open = !closed;
   duct->face_curvature = shape->radial ? facing / x : 0;
-  duct->face_slope = duct->face_curvature - facing * 2 * shape->confinement * x;
+  duct->face_pull = facing * 2 * shape->confinement * x;
+  duct->face_slope = duct->face_curvature - duct->face_pull;
+  duct->face_sag = -dx * dx / 12 * (duct->face_pull * duct->face_slope + duct->pull_slope);
   duct->face_density = central ? 1 : exp(-shape->confinement * x * x);
   duct->face_reach = fmax(below->area[1] / below->weight, above->area[0] / above->weight) / dx;
   duct->face_limit = closed ? 0 : SH_SWEEP_LIMIT / duct->face_reach;
@@ -145,6 +145,10 @@ ShDuct sh_duct_cell(const ShDuctShape *shape, int index) {
       .pull_slope = 2 * shape->confinement,
       .centre = cell->centre,
   };
+  duct.tilt[0] = 6 * duct.lean * (2 * duct.lean - 1);
+  duct.tilt[1] = 6 * duct.lean * (2 * duct.lean + 1);
+  duct.pull = duct.curvature + duct.area_low - duct.area_high;
+  duct.pull_spread = duct.pull_slope * (1.0 / 12 - duct.lean * duct.lean) * dx;
   duct.acoustic =
       (duct.area_low + duct.area_high) / 2 + flare_margin * fabs(duct.area_high - duct.area_low);
   duct.weight = duct.density * dx * (shape->radial ? 2 * M_PI * cell->centre : 1);

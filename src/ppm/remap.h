@@ -1,79 +1,70 @@
-/* The remap from the moved cells of a Lagrangian step back to the fixed grid, for one fluid.
+/* The second half of a sweep, for one fluid. In the first half, the Lagrangian step, the cells have
+ * moved with the gas. The remap hands the slice of gas that has crossed each fixed face over to the
+ * cell that it now lies in.
  *
- * A face's move is its `shift`: the volume that it swept, over its own area. The remap needs shifts
- * on the faces -3 to cells + 3, and moved values in the cells -3 to cells + 2. */
+ * A face's move is its `shift`: the volume that it swept, over its own area, in x0. The remap needs
+ * shifts on the faces -3 to cells + 3, and moved values in the cells -3 to cells + 2. */
 #ifndef SH_PPM_REMAP_H
 #define SH_PPM_REMAP_H
 
 #include "ppm/bundle.h"
 #include "ppm/parabola.h"
 
-enum { SH_REMAP_REACH = 3, SH_REMAP_WORK = 6 };
+enum { SH_REMAP_REACH = 3 };
 
-/* The largest shifts so far, as shares of a cell, and how many had to be cut short. */
-typedef struct {
-  ShVec largest, repaired;
-} ShShiftLog;
+/* The remap's own work rows, which come first. The model may use them until the remap begins. */
+enum {
+  /* The slice that crosses a face is the share c of its donor cell. These are (1 - c), (1 - c)^2
+   * and c (1 - c), each with a minus sign if the donor is the upper cell. */
+  SH_REMAP_REST,
+  SH_REMAP_NEAR,
+  SH_REMAP_FAR,
+  /* The mass that moves up through a cell's lower and upper face, over the cell's new mass. */
+  SH_REMAP_GAIN,
+  SH_REMAP_LOSS,
+  /* q in the moved cells, and their old volume over their new one. */
+  SH_REMAP_MOVED,
+  SH_REMAP_SQUEEZE,
+  SH_REMAP_WORK,
+  /* The mass that crosses a face, over its area. */
+  SH_REMAP_FLUX = SH_REMAP_SQUEEZE
+};
 
-/* The shift of face i. The step was chosen from the speeds of the one before, so a sudden flow can
- * outrun it. The face then moves less far, which is conservative, and is counted. */
-SH_INLINE ShVec sh_face_shift(const ShBundle *bundle, int i, ShVec velocity, ShShiftLog *log) {
-  const ShDuct *face = &bundle->duct[i];
-  const ShVec distance = velocity * (bundle->dt * face->face_open);
-  const ShVec growth = distance * face->face_slope;
+/* The shift of a face that moves by `distance`, through a duct that widens on the way:
+ *
+ *   shift = distance (e^g - 1) / g,   g = distance d(ln A)/dx.
+ *
+ * `largest` keeps the largest share of a cell that any face has swept. The step was chosen from the
+ * speeds of the step before, so a sudden flow can outrun it. The face then moves less far, which
+ * still conserves atoms and momentum. */
+SH_INLINE ShVec sh_face_shift(const ShDuctColumn *face, bool flat, ShVec distance, ShVec *largest) {
+  const ShVec growth = distance * SH_DUCT(face, face_slope);
   const ShVec widening = sh_fma(growth, sh_all(1.0 / 6), sh_all(0.5));
-  const ShVec shift = sh_fma(distance * growth, widening, distance);
-  if (i >= 0 && i <= bundle->cells) {
-    const ShVec share = sh_abs(shift) * face->face_reach;
-    log->largest = sh_max(log->largest, share);
-    if (i < bundle->cells)
-      log->repaired =
-          sh_if_greater(share, sh_all(SH_SWEEP_LIMIT), log->repaired + 1, log->repaired);
-  }
-  return sh_clamp(shift, sh_all(-face->face_limit), sh_all(face->face_limit));
+  const ShVec shift = flat ? distance : sh_fma(distance * growth, widening, distance);
+  *largest = sh_max(*largest, sh_abs(shift) * SH_DUCT(face, face_reach));
+  return sh_clamp(shift, -SH_DUCT(face, face_limit), SH_DUCT(face, face_limit));
 }
 
-SH_INLINE void sh_shift_log_close(const ShShiftLog *log, ShBundle *bundle) {
-  bundle->rate = sh_max(bundle->rate, log->largest * (1 / (SH_SWEEP_TARGET * bundle->dt)));
-  bundle->repaired += log->repaired;
-}
+/* Lets the `largest` of sh_face_shift limit the next step, and counts the faces that were held back
+ * as repairs. */
+void SH_SIMD(sh_shifts_report)(ShBundle *bundle, const ShVec *shift, const ShVec *largest);
 
-/* The volume of moved cell i, over its volume on the grid. */
-SH_INLINE ShVec sh_cell_expansion(const ShVec *shift, const ShDuct *duct, int i) {
-  return sh_fma(sh_all(duct[i].area_high), shift[i + 1],
-                sh_fnma(sh_all(duct[i].area_low), shift[i], sh_all(1)));
-}
+/* Takes q from before the Lagrangian step to after the remap, in place. This comes first, as it
+ * fills the work rows that the others read. */
+void SH_SIMD(sh_remap_density)(const ShBundle *bundle, const ShVec *shift, ShVec *q);
 
-/* What the density's remap leaves for the fields that the gas carries. */
-typedef struct {
-  const ShDuct *duct;
-  int cells;
-  ShVec *near, *far;      /* the slice that crosses each face, negative if it comes from above */
-  ShVec *gain, *loss;     /* the mass through the lower and upper face, over the cell's new mass */
-  ShVec *moved, *squeeze; /* q in the moved cells, and 1 / their expansion */
-  ShUpcoming *upcoming;
-} ShRemap;
+/* Takes a quantity per unit mass, such as a velocity, from the moved cells to the grid, in place.
+ */
+void SH_SIMD(sh_remap_carried)(const ShBundle *bundle, ShVec *a);
 
-/* Takes SH_REMAP_WORK work arrays, from `first` on. */
-SH_INLINE ShRemap sh_remap_in(const ShBundle *bundle, int first) {
-  return (ShRemap){bundle->duct,
-                   bundle->cells,
-                   sh_bundle_work(bundle, first),
-                   sh_bundle_work(bundle, first + 1),
-                   sh_bundle_work(bundle, first + 2),
-                   sh_bundle_work(bundle, first + 3),
-                   sh_bundle_work(bundle, first + 4),
-                   sh_bundle_work(bundle, first + 5),
-                   bundle->upcoming};
-}
+/* The same. It also notes three rows, which follow each other from `notes` on: the mean of what
+ * crossed a cell's lower face, that of its upper face, and its new mean, each less its moved one.
+ */
+enum { SH_NOTE_LOW, SH_NOTE_HIGH, SH_NOTE_CHANGE, SH_NOTES };
+void SH_SIMD(sh_remap_carried_noting)(const ShBundle *bundle, ShVec *a, ShVec *notes);
 
-/* Takes q from before the Lagrangian step to after the remap, in place. */
-void SH_SIMD(sh_remap_density)(const ShRemap *shared, const ShVec *shift, ShVec *q);
-
-/* Then takes a quantity per unit mass from the moved cells to the grid, in place. */
-void SH_SIMD(sh_remap_carried)(const ShRemap *remap, ShVec *a);
-
-/* The same, and notes the mean of what crossed each of the faces 0 to cells. */
-void SH_SIMD(sh_remap_carried_noting)(const ShRemap *remap, ShVec *a, ShVec *crossed);
+/* Remaps the row `a` and the one after it with straight lines for parabolas, at half the cost. That
+ * is of third order too, but flattens peaks a little as the gas carries them along. */
+void SH_SIMD(sh_remap_carried_pair)(const ShBundle *bundle, ShVec *a);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "simd/isa.h"
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #if defined(__AVX512DQ__)
@@ -25,6 +26,11 @@
 #endif
 
 #define SH_INLINE static inline __attribute__((always_inline))
+
+/* A loop of a few fixed turns, over spins or components. It is unrolled, so that the small arrays
+ * which it indexes can live in registers. */
+#define SH_EACH(index, first, end)                                                                 \
+  _Pragma("GCC unroll 8") for (int(index) = (first); (index) < (end); (index)++)
 
 typedef double ShVec __attribute__((vector_size(SH_LANES * sizeof(double))));
 typedef int64_t ShBits __attribute__((vector_size(SH_LANES * sizeof(double))));
@@ -49,6 +55,32 @@ SH_INLINE ShVec sh_if_greater(ShVec a, ShVec b, ShVec yes, ShVec no) {
   const ShBits mask = (ShBits)(a > b);
   return (ShVec)((mask & (ShBits)yes) | (~mask & (ShBits)no));
 #endif
+}
+
+/* `yes` where the sign bit of `a` is set, which includes -0, and `no` elsewhere. */
+SH_INLINE ShVec sh_if_negative(ShVec a, ShVec yes, ShVec no) {
+#if SH_LANES == 8
+  return _mm512_mask_blend_pd(_mm512_movepi64_mask((__m512i)a), no, yes);
+#elif SH_LANES == 4
+  /* Given the intrinsic, GCC first compares `a` with 0, which the instruction does not need. */
+  __asm__("vblendvpd %3, %2, %1, %0" : "=x"(no) : "x"(no), "xm"(yes), "x"(a));
+  return no;
+#else
+  const ShBits mask = (ShBits)a >> 63;
+  return (ShVec)((mask & (ShBits)yes) | (~mask & (ShBits)no));
+#endif
+}
+
+/* `size`, which must not be negative, with the sign of `a`. */
+SH_INLINE ShVec sh_with_sign_of(ShVec a, ShVec size) {
+  return (ShVec)(((ShBits)a & INT64_MIN) | (ShBits)size);
+}
+
+/* Whether a > b in any lane. */
+SH_INLINE bool sh_any_greater(ShVec a, ShVec b) {
+  bool any = false;
+  for (int lane = 0; lane < SH_LANES; lane++) any |= a[lane] > b[lane];
+  return any;
 }
 
 /* Like the x86 instructions, these two return b if either is NaN. */

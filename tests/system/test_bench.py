@@ -24,6 +24,16 @@ def test_ratios_are_taken_round_by_round_and_by_core(tmp_path):
         "20.0 (20.0–72.0)", "96³", "90 (50–100)"]
 
 
+def test_a_baseline_runs_each_case_on_the_same_instruction_set(tmp_path):
+    timed = cases.against(Path("old"), ("avx2", "portable"))
+    assert timed["96³, portable, baseline"].environment == {
+        "SPINHYDRO_ISA": "portable", "SPINHYDRO": str(Path("old").absolute())}
+    assert timed["96³, portable"].keys == timed["96³, portable, baseline"].keys
+    pair = {"96³": replay(12, 30, 26), "96³, baseline": replay(10, 20, 20)}
+    assert row(report.kernels(Rounds(pair, 3, tmp_path), pair), "96³") == [
+        "26.0 (12.0–30.0)", "20.0", "1.30 (1.20–1.50)"]
+
+
 def test_a_cell_step_of_two_spins_counts_as_two_of_a_peer(tmp_path):
     rounds = Rounds({cases.BOX: replay(20), "other": Peer("echo speed 4e6")}, 1, tmp_path)
     assert row(report.peers(rounds, {"other": cases.BOX}), "other") == [

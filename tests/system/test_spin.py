@@ -120,6 +120,40 @@ def test_the_default_grid_holds_the_current_of_a_slow_decay(tmp_path):
         reduced_rate(tmp_path / "linear", *keys, "model.linear=true"), rel=0.005)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("model, anisotropy, beta_t", [
+    ("spin", 0.2, 5e-4), ("spin", 0.045, 0.005), ("ten_moment", 0.4, 0.001)])
+def test_a_slow_decay_is_linear_at_default_settings(tmp_path, model, anisotropy, beta_t):
+    keys = (f"model.kind={model}", f"trap.lambda={anisotropy}", f"gas.beta_t={beta_t}")
+    assert reduced_rate(tmp_path / "nonlinear", *keys) == pytest.approx(
+        reduced_rate(tmp_path / "linear", *keys, "model.linear=true"), rel=0.01)
+
+
+def test_a_small_dipole_that_is_not_linear_is_told_of(tmp_path):
+    keys = ("trap.lambda=0.2", "gas.beta_t=5e-4", "time.max_steps=1")
+    chosen = Run(tmp_path / "chosen", *keys)
+    given = Run(tmp_path / "given", *keys, "init.amplitude=1e-5")
+    assert chosen.history["d_z"][0] == pytest.approx(given.history["d_z"][0] / 100, rel=1e-6)
+    assert "init.amplitude" in given.stderr and "init.amplitude" not in chosen.stderr
+
+
+@pytest.mark.parametrize("model", ["spin", "ten_moment"])
+@pytest.mark.parametrize("grid", [("grid.cells=20 40",),
+                                  ("grid.geometry=cartesian", "grid.cells=20 20 20",
+                                   "grid.extent=3 3 67")])
+def test_a_cigars_long_steps_give_what_short_ones_do(tmp_path, model, grid):
+    keys = (QUIET, f"model.kind={model}", "trap.lambda=0.045", "gas.beta_t=0.3", *grid,
+            "time.end=30", "output.history_every=10")
+    long = Run(tmp_path / "long", *keys, "init.amplitude=1e-5")
+    # A dipole that polarises the gas by just over 1% sweeps every axis in every step.
+    short = Run(tmp_path / "short", *keys, "init.amplitude=1e-3")
+    assert (long.summary["sweep"]["turns"], short.summary["sweep"]["turns"]) == (4, 1)
+    assert long.summary["steps"] < 0.3 * short.summary["steps"]
+    fallen = [1 - run.history["d_z"][1:] / run.history["d_z"][0] for run in (long, short)]
+    # Steps grow with the cells, so on these coarse grids the splitting shows more than by default.
+    assert fallen[0] == pytest.approx(fallen[1], rel=3e-3)
+
+
 def test_the_rate_converges_at_second_order(tmp_path):
     rates = [reduced_rate(tmp_path / str(n), f"grid.cells={n} {2 * n}") for n in (25, 50, 100)]
     assert rates[1] == pytest.approx(17.73, rel=0.005)

@@ -112,6 +112,33 @@ def test_any_cut_gives_the_same_bits(tmp_path, keys, cuts):
         assert_same_bits(Run(tmp_path / cut, *keys, f"grid.ranks={cut}", ranks=ranks), alone)
 
 
+@pytest.mark.parametrize("model", ["spin", "ten_moment"])
+@pytest.mark.parametrize("keys, cut", [
+    # Lines that one rank advances in pieces, and three ranks whole.
+    ((*BOX, "init.amplitude=0.7", "grid.cells=5 1 300", "grid.boundary=periodic"), "1 1 3"),
+    (("init.kind=shifted", "grid.cells=270 14", "time.max_steps=60"), "3 1"),
+    # Planes that one rank sweeps along x and y in one go, and lines long enough to overlap.
+    ((*BOX, "init.kind=blob", "grid.cells=50 51 3", "grid.boundary=periodic"), "1 2 1"),
+    # A cigar's long steps.
+    (("trap.lambda=0.045", "grid.cells=48 96"), "2 2")])
+def test_pieces_planes_and_overlap_keep_the_bits(tmp_path, model, keys, cut):
+    keys = (f"model.kind={model}", "time.max_steps=20", *keys)
+    alone = Run(tmp_path / "alone", *keys)
+    ranks = np.prod([int(parts) for parts in cut.split()])
+    for overlap in "01" if model == "spin" else "1":
+        assert_same_bits(Run(tmp_path / overlap, *keys, f"grid.ranks={cut}", ranks=ranks,
+                             env={"SPINHYDRO_OVERLAP": overlap}), alone)
+
+
+def test_a_restart_keeps_the_defaults_of_an_earlier_version(tmp_path):
+    keys = ("trap.lambda=0.045", "gas.beta_t=0.005", "output.history_every=1")
+    earlier = (*keys, "grid.cells=47 94", "init.amplitude=1e-5")
+    Run(tmp_path / "broken", *earlier, "time.max_steps=3")
+    assert_same_bits(Run(tmp_path / "broken", *keys, "time.max_steps=9", "--restart"),
+                     Run(tmp_path / "whole", *earlier, "time.max_steps=9"))
+    assert Run(tmp_path / "fresh", *keys, "time.max_steps=0").summary["cells"] == 38 * 76
+
+
 def test_a_padded_grid_restarts_exactly(tmp_path):
     keys = (*BOX, "init.kind=blob", "grid.cells=64 8 6", "time.end=1")
     Run(tmp_path / "broken", *keys, "time.max_steps=3")

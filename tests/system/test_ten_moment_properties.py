@@ -103,12 +103,15 @@ def test_a_periodic_box_keeps_its_momentum_and_energy(tmp_path, keys):
 @pytest.mark.parametrize("keys", [
     ("init.kind=shifted", "gas.beta=1"), ("init.kind=shifted", "gas.beta=inf"),
     ("init.kind=shifted", "gas.beta_t=0.05"), ("init.amplitude=0.7",),
+    ("init.kind=shifted", "init.z0=4", "grid.cells=24 64"), ("init.kind=shifted", "gas.beta=0"),
+    ("init.kind=shifted", "gas.beta=0", "grid.cells=16 32", "corona.density=0"),
+    ("init.kind=shifted", "grid.geometry=cartesian", "grid.cells=14 12 32", "grid.extent=3 3 9"),
     ("init.kind=breathing", "init.amplitude=0.3", "gas.beta=0"),
     ("init.kind=quadrupole", "init.amplitude=0.3", "grid.geometry=cartesian", "grid.cells=48 48")])
 def test_a_trapped_cloud_keeps_its_energy(tmp_path, keys):
     history = run(tmp_path, *keys, "time.end=20").history
     assert history["kinetic_energy"].max() > 1e-4
-    assert history["energy"] == pytest.approx(history["energy"][0], rel=1e-3)
+    assert history["energy"] == pytest.approx(history["energy"][0], rel=1e-11)
 
 
 def test_every_axis_takes_the_same_sweep(tmp_path):

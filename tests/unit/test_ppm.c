@@ -4,7 +4,7 @@
 #include <criterion/criterion.h>
 #include <gsl/gsl_randist.h>
 
-enum { CELLS = 24, HALO = 6, PITCH = CELLS + 2 * HALO + 1 };
+enum { CELLS = 24, HALO = SH_HALO };
 
 static const ShDuctShape shapes[] = {
     {CELLS, -3, 0.25, false, 0, {SH_WALL_PERIODIC, SH_WALL_PERIODIC}},
@@ -14,31 +14,43 @@ static const ShDuctShape shapes[] = {
 enum { SHAPES = sizeof shapes / sizeof *shapes };
 
 typedef struct {
-  ShDuct ducts[PITCH];
-  ShVec arrays[3 + SH_REMAP_WORK][PITCH];
+  ShVec rows[SH_FIRST_WORK_ROW + SH_REMAP_WORK][SH_ROW_LENGTH];
+  ShBundle bundle;
+  ShDuct ducts[CELLS + 2 * HALO];
+  ShDuctColumn table[SH_DUCT_ROWS * SH_ROW_LENGTH];
+  ShUpcoming upcoming;
   ShDuct *duct;
-  ShVec *q, *carried, *shift;
+  ShVec *q, *shift;
+  ShVec *carried; /* and the two rows after it, which the cheaper remap takes */
 } Line;
 
 static void lay_out(Line *line, const ShDuctShape *shape) {
-  *line = (Line){0};
+  memset(line, 0, sizeof *line);
   line->duct = line->ducts + HALO;
   for (int i = -HALO; i < CELLS + HALO; i++) line->duct[i] = sh_duct_cell(shape, i);
-  line->q = line->arrays[0] + HALO;
-  line->carried = line->arrays[1] + HALO;
-  line->shift = line->arrays[2] + HALO;
+  line->upcoming.runs[0] = &line->table->top;
+  line->bundle = (ShBundle){.cells = CELLS,
+                            .duct = sh_duct_tabulate(line->duct, CELLS, line->table),
+                            .rows = line->rows[0] + HALO,
+                            .upcoming = &line->upcoming};
+  line->q = sh_bundle_field(&line->bundle, 0, 0);
+  line->shift = sh_bundle_field(&line->bundle, 0, 1);
+  line->carried = sh_bundle_field(&line->bundle, 0, 2);
 }
 
+enum { CARRIED_ROWS = 3 };
+
+static ShVec *carried_row(const Line *line, int row) {
+  return line->carried + (ptrdiff_t)row * SH_ROW_LENGTH;
+}
+
+/* All carried rows start as copies of the first. */
 static void remap(Line *line) {
-  ShUpcoming upcoming = {(double *)line->q};
-  const ShBundle bundle = {.cells = CELLS,
-                           .duct = line->duct,
-                           .work = line->arrays[3] + HALO,
-                           .pitch = PITCH,
-                           .upcoming = &upcoming};
-  const ShRemap work = sh_remap_in(&bundle, 0);
-  SH_SIMD(sh_remap_density)(&work, line->shift, line->q);
-  SH_SIMD(sh_remap_carried)(&work, line->carried);
+  for (int row = 1; row < CARRIED_ROWS; row++)
+    for (int i = -HALO; i < CELLS + HALO; i++) carried_row(line, row)[i] = line->carried[i];
+  SH_SIMD(sh_remap_density)(&line->bundle, line->shift, line->q);
+  SH_SIMD(sh_remap_carried)(&line->bundle, line->carried);
+  SH_SIMD(sh_remap_carried_pair)(&line->bundle, carried_row(line, 1));
 }
 
 static double cubic(double x) {
@@ -58,8 +70,10 @@ static double weighted_mean(const ShDuctShape *shape, int i, double (*f)(double)
 }
 
 static ShParabola parabola_of(const Line *line, int i, bool is_density) {
-  ShStencil stencil = sh_stencil_start(line->q, line->duct, i);
-  return sh_parabola_next(&stencil, line->q, line->duct, i, is_density);
+  const ShDuctColumn *duct = line->bundle.duct;
+  ShStencil stencil = sh_stencil_start(line->q, duct, i);
+  return is_density ? sh_parabola_next_positive(&stencil, line->q, duct, i)
+                    : sh_parabola_next(&stencil, line->q, duct, i, NULL);
 }
 
 Test(duct, weights_add_up_to_the_gaussian) {
@@ -129,10 +143,11 @@ static void roughen(Line *line, gsl_rng *random) {
   }
 }
 
-static double content(const Line *line, bool carried) {
+/* The integral of q, times `carried` unless that is NULL. */
+static double content(const Line *line, const ShVec *carried) {
   double total = 0;
   for (int i = 0; i < CELLS; i++)
-    total += line->duct[i].weight * line->q[i][0] * (carried ? line->carried[i][0] : 1);
+    total += line->duct[i].weight * line->q[i][0] * (carried ? carried[i][0] : 1);
   return total;
 }
 
@@ -143,10 +158,11 @@ Test(remap, conserves_and_stays_positive) {
     lay_out(&line, &shapes[s]);
     for (int trial = 0; trial < 500; trial++) {
       roughen(&line, random);
-      const double mass = content(&line, false), momentum = content(&line, true);
+      const double mass = content(&line, NULL), momentum = content(&line, line.carried);
       remap(&line);
-      cr_assert_float_eq(content(&line, false), mass, 1e-13 * mass);
-      cr_assert_float_eq(content(&line, true), momentum, 1e-13 * mass);
+      cr_assert_float_eq(content(&line, NULL), mass, 1e-13 * mass);
+      for (int row = 0; row < CARRIED_ROWS; row++)
+        cr_assert_float_eq(content(&line, carried_row(&line, row)), momentum, 1e-13 * mass);
       for (int i = 0; i < CELLS; i++)
         if (!(line.q[i][0] > 0)) cr_assert_fail("shape %d, trial %d, cell %d", s, trial, i);
     }
@@ -161,7 +177,8 @@ Test(remap, leaves_a_uniform_field_to_the_last_bit) {
   roughen(&line, random);
   for (int i = -HALO; i < CELLS + HALO; i++) line.carried[i] = sh_all(0.7);
   remap(&line);
-  for (int i = 0; i < CELLS; i++) cr_expect_eq(line.carried[i][0], 0.7);
+  for (int row = 0; row < CARRIED_ROWS; row++)
+    for (int i = 0; i < CELLS; i++) cr_expect_eq(carried_row(&line, row)[i][0], 0.7);
   gsl_rng_free(random);
 }
 
@@ -179,5 +196,43 @@ Test(remap, translates_a_parabola_exactly) {
     remap(&line);
     for (int i = 0; i < CELLS; i++)
       cr_expect_float_eq(line.carried[i][0], weighted_mean(&moved, i, peak), 1e-7);
+  }
+}
+
+Test(remap, straight_lines_make_no_new_extremum) {
+  gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+  Line line;
+  lay_out(&line, &shapes[0]);
+  for (int trial = 0; trial < 200; trial++) {
+    const double shift = gsl_ran_flat(random, -1, 1) * line.duct[1].face_limit;
+    for (int i = -HALO; i < CELLS + HALO; i++) {
+      line.q[i] = sh_all(1);
+      line.carried[i] = sh_all((double)gsl_rng_uniform_int(random, 3));
+      line.shift[i] = sh_all(shift);
+    }
+    remap(&line);
+    for (int i = 0; i < CELLS; i++)
+      cr_assert(fabs(carried_row(&line, 2)[i][0] - 1) <= 1 + 1e-15, "trial %d, cell %d", trial, i);
+  }
+  gsl_rng_free(random);
+}
+
+static double slope(double x) {
+  return 3 + 2 * x;
+}
+
+Test(remap, straight_lines_translate_a_slope_exactly) {
+  for (int direction = -1; direction <= 1; direction += 2) {
+    Line line;
+    lay_out(&line, &shapes[0]);
+    for (int i = -HALO; i < CELLS + HALO; i++) {
+      line.q[i] = sh_all(1);
+      line.carried[i] = sh_all(weighted_mean(&shapes[0], i, slope));
+      line.shift[i] = sh_all(0.1 * direction);
+    }
+    remap(&line);
+    for (int i = 0; i < CELLS; i++)
+      cr_expect_float_eq(carried_row(&line, 1)[i][0], slope(line.duct[i].centre - 0.1 * direction),
+                         1e-12);
   }
 }

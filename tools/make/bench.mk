@@ -9,5 +9,5 @@ bench: $(BUILD)/spinhydro $(BUILD)/machine ## measure speed, memory and error ag
 	  $(BENCH_FLAGS)
 
 NEEDS_bench-docs := build plot bench
-bench-docs: override BENCH_FLAGS += --rounds 9 --refresh docs
+bench-docs: override BENCH_FLAGS += --refresh docs
 bench-docs: bench ## the same, and put the tables and plots into docs/performance.md

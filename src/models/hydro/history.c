@@ -89,14 +89,55 @@ static void add_row(const ShHydro *hydro, int j, int k, Integrals *integrals) {
   integrals->fastest = fastest;
 }
 
-static ShTally integrate(const ShHydro *hydro) {
+/* Only what d_z needs, which a run may ask for after every step. */
+enum { BRIEF_Q, BRIEF_DIPOLE, BRIEF_SUMS };
+
+static void add_row_briefly(const ShHydro *hydro, int j, int k, Integrals *integrals) {
   const ShGrid *grid = &hydro->grid;
-  Integrals integrals = {.count = SHARED_SUMS + hydro->fluid->integral_count};
+  const ShDuct *x = grid->axis[SH_X].duct, z = grid->axis[SH_Z].duct[k];
+  const double across = grid->axis[SH_Y].duct[j].weight * z.weight;
+  for (int i = 0; i < grid->axis[SH_X].count;) {
+    const double *up = sh_grid_cell(grid, i, j, k), *down = up + hydro->gas.field_count;
+    int slot = integrals->waiting;
+    for (; i < grid->axis[SH_X].count && slot < BATCH; i++, slot++) {
+      const double weight = across * x[i].weight;
+      integrals->terms[BRIEF_Q][slot] = weight * (*up + *down);
+      integrals->terms[BRIEF_DIPOLE][slot] = weight * (*up - *down) * z.centre;
+      up += grid->cell_size, down += grid->cell_size;
+    }
+    integrals->waiting = slot;
+    if (slot == BATCH) add_waiting(integrals, grid->isa);
+  }
+}
+
+static void add_row_of_heat(const ShHydro *hydro, int j, int k, Integrals *integrals) {
+  const ShGrid *grid = &hydro->grid;
+  const double across = grid->axis[SH_Y].duct[j].weight * grid->axis[SH_Z].duct[k].weight;
+  for (int i = 0; i < grid->axis[SH_X].count; i++) {
+    const double *field = sh_grid_cell(grid, i, j, k);
+    double heat = 0;
+    for (int s = 0; s < SH_SPINS; s++, field += hydro->gas.field_count)
+      heat += field[SH_FIELD_Q] * hydro->fluid->heat(field + hydro->gas.first_own_field);
+    integrals->terms[0][integrals->waiting] = across * grid->axis[SH_X].duct[i].weight * heat;
+    if (++integrals->waiting == BATCH) add_waiting(integrals, grid->isa);
+  }
+}
+
+typedef void RowAdder(const ShHydro *hydro, int j, int k, Integrals *integrals);
+
+/* Collective. The `count` sums that `add` gives the terms of. */
+static ShTally integrate(const ShHydro *hydro, RowAdder *add, int count) {
+  const ShGrid *grid = &hydro->grid;
+  sh_event_begin(SH_EVENT_REDUCE);
+  Integrals integrals;
+  integrals.count = count, integrals.waiting = 0, integrals.fastest = 0;
+  memset(integrals.sums, 0, (size_t)count * sizeof *integrals.sums);
   for (int k = 0; k < grid->axis[SH_Z].count; k++)
-    for (int j = 0; j < grid->axis[SH_Y].count; j++) add_row(hydro, j, k, &integrals);
+    for (int j = 0; j < grid->axis[SH_Y].count; j++) add(hydro, j, k, &integrals);
   add_waiting(&integrals, grid->isa);
   ShTally tally = {integrals.count, integrals.sums, integrals.fastest};
   sh_tally_reduce(grid->comm, &tally);
+  sh_event_end(SH_EVENT_REDUCE);
   tally.sums = NULL;
   return tally;
 }
@@ -115,12 +156,20 @@ static ShStatus check_finite(const ShModel *model, const double *values, int cou
   return SH_OK;
 }
 
+double sh_hydro_total_heat(const ShHydro *hydro) {
+  return integrate(hydro, add_row_of_heat, 1).totals[0];
+}
+
+bool sh_hydro_glance(ShModel *model, const char *observable, double *value) {
+  if (strcmp(observable, "d_z") != 0) return false;
+  const ShTally tally = integrate((ShHydro *)model, add_row_briefly, BRIEF_SUMS);
+  *value = 2 * tally.totals[BRIEF_DIPOLE] / tally.totals[BRIEF_Q];
+  return true;
+}
+
 ShStatus sh_hydro_observe(ShModel *model, double *columns, ShError *error) {
   const ShHydro *hydro = (ShHydro *)model;
-  sh_event_begin(SH_EVENT_REDUCE);
-  ShTally tally = integrate(hydro);
-  sh_event_end(SH_EVENT_REDUCE);
-
+  ShTally tally = integrate(hydro, add_row, SHARED_SUMS + hydro->fluid->integral_count);
   double *totals = tally.totals;
   if (hydro->mirrored) add_mirror_image(totals, tally.count);
   const double atoms = totals[SUM_UP] + totals[SUM_DOWN];

@@ -1,19 +1,15 @@
-/* From the keys to a grid: defaults, checks and cost. */
+/* From the keys to a grid: its shape, checks and cost. */
 #include "models/hydro/hydro.h"
 
 #include <limits.h>
 
-static const double default_box = 5, default_corona = 1e-7;
+static const double default_corona = 1e-7;
 
 /* Of the transverse trap: the least that a fluid model follows a collective mode for. */
 static const double three_periods = 18.8;
 
-/* The grid ends at V / T = 16, which is four cloud radii, or where the gas conducts spin this much
- * worse than at the centre. What lies beyond changes the rate by less than 0.1%. */
-enum { LEAST_DEPTH = 16, MOST_DEPTH = 36 };
-static const double neglected_conductivity = 0.02;
-
-enum { CELLS_PER_RADIUS = 10, CELLS_PER_RADIUS_3D = 8, BOX_CELLS = 50, MIRROR_MIN_CELLS = 32 };
+/* Along z. A shorter axis gains too little from being halved. */
+enum { MIRROR_MIN_CELLS = 32 };
 
 /* Beyond this many e-folds of n_eq in one cell, the duct's quadrature and the scheme mean nothing.
  * Beyond this many in all, products of densities underflow. */
@@ -32,36 +28,6 @@ const ShKeyGroup sh_hydro_keys = {keys, SH_COUNT(keys), sizeof(ShHydroKeys)};
 
 static ShHydroKeys *own_keys(const ShProblem *problem) {
   return sh_params_group(&problem->keys, &sh_hydro_keys);
-}
-
-static double default_radii(const ShFluid *fluid, const ShProblem *problem) {
-  const ShCloud *cloud = &problem->cloud;
-  const ShSpinCurrent current = {cloud->trap.frequency[SH_Z],
-                                 cloud->temperature / sh_cloud_diffusion(cloud, 1), INFINITY,
-                                 fluid->viscous};
-  int depth = LEAST_DEPTH;
-  while (sh_start_has_dipole(&problem->start) && depth < MOST_DEPTH &&
-         sh_relative_conductivity(current, exp(-depth),
-                                  cloud->temperature / sh_cloud_diffusion(cloud, exp(-depth))) >
-             neglected_conductivity)
-    depth++;
-  return sqrt(depth);
-}
-
-static double default_extent(const ShFluid *fluid, const ShProblem *problem, int axis) {
-  if (!sh_trap_confines(&problem->cloud.trap)) return default_box;
-  const bool displaced = axis == SH_Z && problem->start.kind->rigid;
-  return default_radii(fluid, problem) * sh_cloud_radius(&problem->cloud, axis) +
-         (displaced ? fabs(problem->keys.init.z0) : 0);
-}
-
-static long long default_cells(const ShProblem *problem, int axis, double extent) {
-  const int halves = problem->start.cylindrical && axis == SH_X ? 1 : 2;
-  if (!sh_trap_confines(&problem->cloud.trap))
-    return problem->start.cylindrical ? halves * BOX_CELLS : BOX_CELLS;
-  const double per_radius = problem->start.cylindrical ? CELLS_PER_RADIUS : CELLS_PER_RADIUS_3D;
-  const double half = round(per_radius * extent / sh_cloud_radius(&problem->cloud, axis));
-  return halves * (long long)fmin(fmax(half, 2 * CELLS_PER_RADIUS), 1e9);
 }
 
 static ShStatus check_list(const ShProblem *problem, const char *key, int count, bool one_serves,
@@ -88,9 +54,10 @@ static ShStatus complete_lists(const ShFluid *fluid, ShProblem *problem, ShError
     const int axis = sh_grid_axis_of(&problem->keys, item);
     if (item >= extent->count)
       extent->item[item] =
-          extent->count ? extent->item[item - 1] : default_extent(fluid, problem, axis);
+          extent->count ? extent->item[item - 1] : sh_hydro_default_extent(fluid, problem, axis);
     if (item >= cells->count)
-      cells->item[item] = cells->count ? 1 : default_cells(problem, axis, extent->item[item]);
+      cells->item[item] =
+          cells->count ? 1 : sh_hydro_default_cells(problem, axis, extent->item[item]);
   }
   cells->count = extent->count = axes;
   return SH_OK;
@@ -126,19 +93,33 @@ static ShDuctShape shape_of(const ShProblem *problem, int item) {
   return shape;
 }
 
+/* The bundle's row for each field, in a sweep along one axis. */
+static void arrange_rows(const ShFluid *fluid, const ShGas *gas, int along, int *row) {
+  int frame[SH_AXES] = {0};
+  for (int j = 0; j < SH_AXES; j++) {
+    const int axis = sh_sweep_axis(gas, along, j);
+    frame[axis] = j;
+    if (gas->velocity_field[axis] >= 0) row[gas->velocity_field[axis]] = SH_ROW_U + j;
+  }
+  for (int f = gas->first_own_field; f < gas->field_count; f++)
+    row[f] = SH_ROW_OWN + fluid->own_row(f - gas->first_own_field, frame);
+}
+
 ShGridPlan sh_hydro_plan(const ShFluid *fluid, const ShGas *gas) {
   const ShProblem *problem = gas->problem;
   const ShInts *ranks = &own_keys(problem)->ranks;
   ShGridPlan plan = {.shape[SH_Y] = {.cells = 1, .low = -0.5, .spacing = 1},
                      .ranks[SH_Y] = ranks->count > 0,
-                     .halo = fluid->halo,
-                     .work_arrays = fluid->work_arrays,
+                     .work_rows = fluid->work_rows,
+                     .longest_piece = fluid->longest_piece,
                      .field_count = gas->field_count};
   for (int item = 0; item < sh_grid_items(&problem->keys); item++) {
     plan.shape[sh_grid_axis_of(&problem->keys, item)] = shape_of(problem, item);
     plan.ranks[sh_grid_axis_of(&problem->keys, item)] = ranks->count ? (int)ranks->item[item] : 0;
   }
   for (int f = 0; f < gas->field_count; f++) plan.odd_axes[f] = gas->fields[f].odd_axes;
+  for (int axis = 0; axis < SH_AXES; axis++)
+    if (sh_grid_sweeps(&plan, axis)) arrange_rows(fluid, gas, axis, plan.row[axis]);
   return plan;
 }
 
@@ -154,7 +135,6 @@ ShGas sh_hydro_gas(const ShFluid *fluid, const ShProblem *problem) {
   ShGas gas = {.problem = problem,
                .transport = problem->cloud.transport,
                .temperature = problem->cloud.temperature,
-
                .courant = own_keys(problem)->courant,
                .corona = corona_of(problem),
                .field_count = 1,
@@ -168,6 +148,7 @@ ShGas sh_hydro_gas(const ShFluid *fluid, const ShProblem *problem) {
   }
   gas.first_own_field = gas.field_count;
   if (fluid->complete_gas) fluid->complete_gas(&gas);
+  sh_hydro_pace(&gas, sh_hydro_plan(fluid, &gas).shape);
   return gas;
 }
 
@@ -210,6 +191,7 @@ static ShStatus check_start(const ShProblem *problem, const ShGridPlan *plan, Sh
 
 ShStatus sh_hydro_resolve(const ShModelKind *kind, ShProblem *problem, int ranks, ShError *error) {
   const ShFluid *fluid = kind->details;
+  sh_hydro_default_amplitude(problem);
   SH_TRY(complete_lists(fluid, problem, error));
   SH_TRY(sh_problem_resolve_start(problem, error));
   if (problem->start.kind->family == SH_STARTS_MODE && isnan(problem->keys.time.end))
@@ -239,8 +221,8 @@ ShCost sh_hydro_cost(const ShModelKind *kind, const ShProblem *problem, double e
     const ShDuctShape *shape = &plan.shape[axis];
     if (!sh_grid_sweeps(&plan, axis)) continue;
     cells *= shape->cells;
-    sweeps++;
-    acoustic = fmax(acoustic, sh_duct_cell(shape, shape->cells - 1).acoustic);
+    sweeps += gas.turns[axis];
+    acoustic = fmax(acoustic, sh_duct_cell(shape, shape->cells - 1).acoustic / gas.turns[axis]);
   }
   const double steps = ceil(end_time * acoustic * sqrt(fluid->adiabatic_index * gas.temperature) /
                             own_keys(problem)->courant);

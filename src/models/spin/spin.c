@@ -5,8 +5,8 @@
 #include "models/linear/linear.h"
 
 static const ShFluid fluid = {
-    .halo = 6,
-    .work_arrays = SH_SPIN_WORK,
+    .work_rows = SH_SPIN_WORK,
+    .longest_piece = SH_BUNDLE_CELLS,
     .kernels = {SH_EVERY_ISA(sh_spin_sweep)},
     .adiabatic_index = 1,
     .seconds_per_sweep = 1.2e-8,
@@ -18,6 +18,11 @@ static void remark(const ShProblem *problem, const ShReporter *reporter) {
     sh_note(reporter,
             "with D growing as 1/n, the spin model decays faster than the Boltzmann equation; to "
             "compare with an experiment, see \"Which model?\" in docs/models.md");
+}
+
+static void remark_on_nonlinear(const ShProblem *problem, const ShReporter *reporter) {
+  remark(problem, reporter);
+  sh_hydro_remark(problem, reporter);
 }
 
 static const ShModelKind linear = {.name = "spin",
@@ -37,5 +42,5 @@ const ShModelKind sh_spin_model = {.name = "spin",
                                    .details = &fluid,
                                    .resolve = sh_hydro_resolve,
                                    .cost = sh_hydro_cost,
-                                   .remark = remark,
+                                   .remark = remark_on_nonlinear,
                                    SH_HYDRO_MODEL};

@@ -4,7 +4,7 @@
 
 #include "models/hydro/fluid.h"
 
-enum { SH_SPIN_WORK = 11 };
+enum { SH_SPIN_WORK = 11 }; /* rows of a bundle: see sweep_simd.c */
 
 extern ShKernel SH_EVERY_ISA(sh_spin_sweep);
 

@@ -5,15 +5,30 @@
 static const double least_stiffness = 1e-30, most_stiffness = 1e30, most_ratio = 1e60;
 static const double least_density = 1e-200;
 
+/* The loops are compiled once for each form of D = beta + beta_T T^(3/2) / n, and for any other.
+ * The simple forms need fewer roots and divisions, which are most of the cost here. */
+typedef enum { CONSTANT, KINETIC, BOTH, USERS } Form;
+
+SH_INLINE Form form_of(const ShTransport *transport) {
+  if (transport->law) return USERS;
+  return transport->beta_t == 0 ? CONSTANT : transport->beta == 0 ? KINETIC : BOTH;
+}
+
+#define IN_FORM(bundle, pass, ...)                                                                 \
+  (form_of(&sh_gas_of(bundle)->transport) == CONSTANT  ? pass(*(bundle), CONSTANT, __VA_ARGS__)    \
+   : form_of(&sh_gas_of(bundle)->transport) == KINETIC ? pass(*(bundle), KINETIC, __VA_ARGS__)     \
+   : form_of(&sh_gas_of(bundle)->transport) == BOTH    ? pass(*(bundle), BOTH, __VA_ARGS__)        \
+                                                       : pass(*(bundle), USERS, __VA_ARGS__))
+
 /* The constants of the law for D. */
 typedef struct {
   ShTransport transport;
   double dt, per_ratio;
 } Law;
 
-static Law law_of(const ShLine *line) {
-  const double ratio = line->gas->viscosity_ratio;
-  return (Law){line->gas->transport, line->bundle->dt,
+SH_INLINE Law law_of(const ShBundle *bundle) {
+  const double ratio = sh_gas_of(bundle)->viscosity_ratio;
+  return (Law){sh_gas_of(bundle)->transport, bundle->turn.step_dt,
                ratio > 1 / most_ratio ? 1 / ratio : most_ratio};
 }
 
@@ -27,39 +42,40 @@ static ShVec users_diffusion(const ShTransport *transport, ShVec density, ShVec 
   return diffusion;
 }
 
-/* dt / tau, with tau = D / T. */
-SH_INLINE ShVec stiffness(const Law *law, bool has_law, ShVec density, ShVec temperature) {
+/* x = dt / tau, with tau = D / T. */
+SH_INLINE ShVec stiffness(const Law *law, Form form, ShVec density, ShVec temperature) {
+  const ShTransport *d = &law->transport;
   const ShVec n = sh_max(sh_all(least_density), density), step = law->dt * temperature;
-  const ShVec x = has_law ? step / users_diffusion(&law->transport, n, temperature)
-                          : step * n /
-                                sh_fma(law->transport.beta_t * temperature, sh_sqrt(temperature),
-                                       law->transport.beta * n);
-  return sh_clamp(x, sh_all(least_stiffness), sh_all(most_stiffness));
+  if (form == CONSTANT) return (law->dt / fabs(d->beta)) * temperature;
+  if (form == KINETIC) return (law->dt / d->beta_t) * n / sh_sqrt(temperature);
+  if (form == USERS) return step / users_diffusion(d, n, temperature);
+  return step * n / sh_fma(d->beta_t * temperature, sh_sqrt(temperature), d->beta * n);
 }
 
-/* 1 - the share that a stage keeps, as a fraction. */
+/* 1 - the share that a stage keeps (collisions.h), as top / bottom. */
 typedef struct {
   ShVec top, bottom;
 } Loss;
 
 SH_INLINE Loss loss(ShVec x, ShStage stage) {
-  const ShVec half_square = 0.5 * x * x, rise = x + half_square;
-  if (stage == SH_STAGE_SWEEP) return (Loss){half_square, 2 + rise};
-  return (Loss){rise, 2 + (stage == SH_STAGE_OPEN ? rise : 2 * rise)};
+  const ShVec twice_rise = x * (2 + x); /* 2 (1 / E - 1) */
+  if (stage == SH_STAGE_SWEEP) return (Loss){x * x, 4 + twice_rise};
+  return (Loss){twice_rise, 4 + (stage == SH_STAGE_OPEN ? twice_rise : 2 * twice_rise)};
 }
 
-/* `trace` is the sum over the spins of q times the tensor's trace. Leaves dt / tau in spin_loss. */
-SH_INLINE void weigh(const Law *law, bool has_law, ShVec up, ShVec down, ShVec trace,
-                     ShVec to_density, ShCollisions *c) {
+/* From the two spins' q, and the sum of q times the tensor's trace. Leaves x in spin_loss. */
+SH_INLINE void weigh(const Law *law, Form form, ShVec up, ShVec down, ShVec trace, ShVec to_density,
+                     ShCollisions *c) {
   const ShVec q = up + down, per_q = 1 / q;
   c->share[SH_UP] = up * per_q;
   c->share[SH_DOWN] = down * per_q;
-  c->spin_loss = stiffness(law, has_law, q * to_density, trace * (1.0 / 3) * per_q);
+  const ShVec x = stiffness(law, form, q * to_density, trace * (1.0 / 3) * per_q);
+  c->spin_loss = sh_clamp(x, sh_all(least_stiffness), sh_all(most_stiffness));
 }
 
 /* A loop of its own, as the processor overlaps the divisions of short loops better. */
 SH_INLINE void find_losses(const Law *law, ShStage stage, int first, int end, ShCollisions *c) {
-  for (int i = first; i < end; i++) {
+  for (ptrdiff_t i = first; i < end; i++) {
     /* Only unlike spins collide, so a polarised gas keeps its shear. */
     const ShVec x = c[i].spin_loss, mixed = c[i].share[SH_UP] * c[i].share[SH_DOWN];
     const Loss spin = loss(x, stage), shear = loss(x * (4 * law->per_ratio) * mixed, stage);
@@ -69,74 +85,81 @@ SH_INLINE void find_losses(const Law *law, ShStage stage, int first, int end, Sh
   }
 }
 
-SH_INLINE ShVec pressure_trace(const ShSpinLine spin[SH_SPINS], int i) {
-  ShVec total = sh_all(0);
-  SH_EACH(s, 0, SH_SPINS) {
-    total += spin[s].q[i] * (spin[s].t[0][i] + spin[s].t[1][i] + spin[s].t[2][i]);
-  }
-  return total;
+SH_INLINE ShVec pressure_trace(const ShBundle *bundle, ptrdiff_t i) {
+  return sh_fma(sh_q(bundle, SH_UP)[i], sh_trace(bundle, SH_UP, i),
+                sh_q(bundle, SH_DOWN)[i] * sh_trace(bundle, SH_DOWN, i));
 }
 
-SH_INLINE void in_cells(const ShLine line, bool has_law, ShStage stage, int first, int end,
+SH_INLINE void in_cells(const ShBundle bundle, Form form, ShStage stage, int first, int end,
                         ShCollisions *cells) {
-  const Law law = law_of(&line);
-  const ShDuct *duct = line.bundle->duct;
-  const ShVec across = 0.5 * line.bundle->across; /* n_sigma = q n_eq / 2 */
-  for (int i = first; i < end; i++)
-    weigh(&law, has_law, line.spin[SH_UP].q[i], line.spin[SH_DOWN].q[i],
-          pressure_trace(line.spin, i), across * duct[i].density, &cells[i]);
-  find_losses(&law, stage, first, end, cells);
+  const Law law = law_of(&bundle);
+  const ShVec across = 0.5 * bundle.across; /* n_sigma = q n_eq / 2 */
+  for (ptrdiff_t i = first; i < end; i++)
+    weigh(&law, form, sh_q(&bundle, SH_UP)[i], sh_q(&bundle, SH_DOWN)[i],
+          pressure_trace(&bundle, i), across * SH_DUCT(bundle.duct + i, density), &cells[i]);
+  if (stage == SH_STAGE_OPEN) find_losses(&law, SH_STAGE_OPEN, first, end, cells);
+  if (stage == SH_STAGE_SWEEP) find_losses(&law, SH_STAGE_SWEEP, first, end, cells);
+  if (stage == SH_STAGE_CLOSE) find_losses(&law, SH_STAGE_CLOSE, first, end, cells);
 }
 
-void SH_SIMD(sh_collisions_in_cells)(const ShLine *line, ShStage stage, int first, int end,
+void SH_SIMD(sh_collisions_in_cells)(const ShBundle *bundle, ShStage stage, int first, int end,
                                      ShCollisions *cells) {
-  if (line->gas->transport.law)
-    in_cells(*line, true, stage, first, end, cells);
-  else
-    in_cells(*line, false, stage, first, end, cells);
+  IN_FORM(bundle, in_cells, stage, first, end, cells);
 }
 
-SH_INLINE void on_faces(const ShLine line, bool has_law, int first, int end, ShCollisions *faces) {
-  const Law law = law_of(&line);
-  const ShDuct *duct = line.bundle->duct;
-  const ShVec *up = line.spin[SH_UP].q, *down = line.spin[SH_DOWN].q;
-  const ShVec across = 0.25 * line.bundle->across; /* the two cells' q are added */
-  ShVec below = pressure_trace(line.spin, first - 1);
-  for (int i = first; i < end; i++) {
-    const ShVec above = pressure_trace(line.spin, i);
-    weigh(&law, has_law, up[i - 1] + up[i], down[i - 1] + down[i], below + above,
-          across * duct[i].face_density, &faces[i]);
+SH_INLINE void on_faces(const ShBundle bundle, Form form, int first, int end, ShCollisions *faces) {
+  const Law law = law_of(&bundle);
+  const ShVec *up = sh_q(&bundle, SH_UP), *down = sh_q(&bundle, SH_DOWN);
+  const ShVec across = 0.25 * bundle.across; /* the two cells' q are added */
+  ShVec below = pressure_trace(&bundle, first - 1);
+  for (ptrdiff_t i = first; i < end; i++) {
+    const ShVec above = pressure_trace(&bundle, i);
+    weigh(&law, form, up[i - 1] + up[i], down[i - 1] + down[i], below + above,
+          across * SH_DUCT(bundle.duct + i, face_density), &faces[i]);
     below = above;
   }
   find_losses(&law, SH_STAGE_SWEEP, first, end, faces);
 }
 
-void SH_SIMD(sh_collisions_on_faces)(const ShLine *line, int first, int end, ShCollisions *faces) {
-  if (line->gas->transport.law)
-    on_faces(*line, true, first, end, faces);
-  else
-    on_faces(*line, false, first, end, faces);
+void SH_SIMD(sh_collisions_on_faces)(const ShBundle *bundle, int first, int end,
+                                     ShCollisions *faces) {
+  IN_FORM(bundle, on_faces, first, end, faces);
 }
 
-SH_INLINE void relax(const ShLine line, int first, int end, const ShCollisions *cells,
-                     ShFrame frame) {
-  for (int i = first; i < end; i++) {
-    const ShCollisions c = cells[i];
-    ShMoments up = sh_moments_load(&line.spin[SH_UP], i, frame);
-    ShMoments down = sh_moments_load(&line.spin[SH_DOWN], i, frame);
-    ShVec work = sh_all(0);
-    SH_EACH(a, 0, sh_frame_flows(frame)) {
-      const ShVec before = up.u[a] - down.u[a], lost = sh_collide_pair(&c, &up.u[a], &down.u[a]);
-      work = sh_fma(lost, sh_fnma(sh_all(0.5), lost, before), work);
-    }
-    sh_collide_tensors(&c, up.t, down.t, sh_drag_heat(&c, work), sh_frame_components(frame));
-    sh_moments_store(&line.spin[SH_UP], i, &up, frame);
-    sh_moments_store(&line.spin[SH_DOWN], i, &down, frame);
+/* The diagonal is taken relative to the start's temperature, so equilibrium keeps every bit. */
+SH_INLINE void relax_cell(const ShBundle *bundle, const ShCollisions c, double rest, ptrdiff_t i,
+                          ShFrame frame) {
+  ShVec work = sh_all(0);
+  SH_EACH(a, 0, sh_frame_flows(frame)) {
+    ShVec u[SH_SPINS] = {sh_u(bundle, SH_UP, a)[i], sh_u(bundle, SH_DOWN, a)[i]};
+    const ShVec before = u[SH_UP] - u[SH_DOWN], lost = sh_collide_flows(&c, u);
+    work = sh_fma(lost, sh_fnma(sh_all(0.5), lost, before), work);
+    SH_EACH(s, 0, SH_SPINS) sh_u(bundle, s, a)[i] = u[s];
+  }
+  ShVec t[SH_COMPONENTS][SH_SPINS], trace[SH_SPINS];
+  SH_EACH(s, 0, SH_SPINS) {
+    SH_EACH(k, 0, SH_AXES) t[k][s] = sh_t(bundle, s, k)[i] - rest;
+    trace[s] = t[0][s] + t[1][s] + t[2][s];
+  }
+  const ShVec common = sh_evened(&c, trace) + sh_drag_heat(&c, work);
+  const ShMixture mixture = sh_mixture(&c);
+  SH_EACH(k, 0, SH_AXES) {
+    SH_EACH(s, 0, SH_SPINS) sh_t(bundle, s, k)[i] = sh_mixed(&mixture, s, t[k], common) + rest;
+  }
+  SH_EACH(k, SH_AXES, sh_frame_components(frame)) {
+    SH_EACH(s, 0, SH_SPINS) t[k][s] = sh_t(bundle, s, k)[i];
+    SH_EACH(s, 0, SH_SPINS) sh_t(bundle, s, k)[i] = sh_mixed(&mixture, s, t[k], sh_all(0));
   }
 }
 
-void SH_SIMD(sh_collisions_relax)(const ShLine *line, ShStage stage, int first, int end,
+SH_INLINE void relax(const ShBundle bundle, int first, int end, const ShCollisions *cells,
+                     ShFrame frame) {
+  const double rest = sh_gas_of(&bundle)->temperature;
+  for (ptrdiff_t i = first; i < end; i++) relax_cell(&bundle, cells[i], rest, i, frame);
+}
+
+void SH_SIMD(sh_collisions_relax)(const ShBundle *bundle, ShStage stage, int first, int end,
                                   ShCollisions *room) {
-  SH_SIMD(sh_collisions_in_cells)(line, stage, first, end, room);
-  SH_IN_FRAME(line->frame, relax, *line, first, end, room);
+  SH_SIMD(sh_collisions_in_cells)(bundle, stage, first, end, room);
+  SH_IN_FRAME(bundle, relax, *bundle, first, end, room);
 }

@@ -1,36 +1,46 @@
-/* The remap of one spin. Velocity and temperature are remapped apart, which keeps a cold, fast flow
- * accurate. What the mixing takes from the flow's energy is then given to the tensor. */
+/* The remap. Velocity and temperature are remapped apart, which keeps a cold, fast flow accurate.
+ * What the mixing takes from the flow's energy is then given to the tensor. */
 #include "models/ten_moment/passes.h"
 
-SH_INLINE void add_mixing_heat(const ShSpinLine spin, const ShWork work, ShFrame frame) {
+SH_INLINE ShVec *notes_on(const ShBundle *bundle, int a, int note) {
+  return sh_bundle_work(bundle, SH_WORK_NOTES + a * SH_NOTES + note);
+}
+
+/* The remap conserves q (u_j u_k + T_jk) if, with every velocity taken relative to the moved
+ * cell's,
+ *
+ *   T_jk += gain (u_j u_k from below) - loss (u_j u_k to above) - (the new u_j u_k). */
+SH_INLINE void add_mixing_heat(const ShBundle bundle, int s, ShFrame frame) {
   const int flows = sh_frame_flows(frame);
-  for (int i = 0; i < work.remap.cells; i++) {
-    const ShVec gain = work.remap.gain[i], loss = work.remap.loss[i];
+  for (ptrdiff_t i = 0; i < bundle.cells; i++) {
+    const ShVec gain = sh_bundle_work(&bundle, SH_REMAP_GAIN)[i];
+    const ShVec loss = sh_bundle_work(&bundle, SH_REMAP_LOSS)[i];
     ShVec low[SH_AXES], high[SH_AXES], change[SH_AXES];
     SH_EACH(a, 0, flows) {
-      const ShVec moved = work.moved[a][i];
-      low[a] = work.crossed[a][i] - moved;
-      high[a] = work.crossed[a][i + 1] - moved;
-      change[a] = spin.u[a][i] - moved;
+      low[a] = notes_on(&bundle, a, SH_NOTE_LOW)[i];
+      high[a] = notes_on(&bundle, a, SH_NOTE_HIGH)[i];
+      change[a] = notes_on(&bundle, a, SH_NOTE_CHANGE)[i];
     }
     SH_EACH(c, 0, sh_frame_components(frame)) {
       const int j = sh_tensor_row(c), k = sh_tensor_column(c);
       if (k >= flows) continue;
       const ShVec spread = sh_fnma(loss * high[j], high[k], gain * low[j] * low[k]);
-      spin.t[c][i] += sh_fnma(change[j], change[k], spread);
+      sh_t(&bundle, s, c)[i] += sh_fnma(change[j], change[k], spread);
     }
   }
 }
 
-void SH_SIMD(sh_ten_moment_remap)(const ShLine *line, const ShWork *work, int spin) {
-  const ShSpinLine *fields = &line->spin[spin];
-  const ShRemap *remap = &work->remap;
-  SH_SIMD(sh_remap_density)(remap, work->shift[spin], fields->q);
-  for (int a = 0; a < sh_frame_flows(line->frame); a++) {
-    for (int i = 0; i < remap->cells; i++) work->moved[a][i] = fields->u[a][i];
-    SH_SIMD(sh_remap_carried_noting)(remap, fields->u[a], work->crossed[a]);
+void SH_SIMD(sh_ten_moment_remap)(const ShBundle *bundle) {
+  const ShFrame frame = sh_frame_of(bundle);
+  const bool trapped = SH_DUCT(bundle->duct, pull_slope)[0] > 0;
+  for (int s = 0; s < SH_SPINS; s++) {
+    SH_SIMD(sh_remap_density)(bundle, sh_bundle_work(bundle, SH_WORK_SHIFT + s), sh_q(bundle, s));
+    if (trapped) SH_SIMD(sh_ten_moment_count_climb)(bundle, s);
+    for (int a = 0; a < sh_frame_flows(frame); a++)
+      SH_SIMD(sh_remap_carried_noting)(bundle, sh_u(bundle, s, a), notes_on(bundle, a, 0));
+    for (int c = 0; c < sh_frame_components(frame); c += 2)
+      SH_SIMD(sh_remap_carried_pair)(bundle, sh_t(bundle, s, c));
+    SH_IN_FRAME(bundle, add_mixing_heat, *bundle, s);
   }
-  for (int c = 0; c < sh_frame_components(line->frame); c++)
-    SH_SIMD(sh_remap_carried)(remap, fields->t[c]);
-  SH_IN_FRAME(line->frame, add_mixing_heat, *fields, *work);
+  if (trapped) SH_SIMD(sh_ten_moment_settle_climb)(bundle);
 }

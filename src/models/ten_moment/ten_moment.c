@@ -30,6 +30,16 @@ static void complete_gas(ShGas *gas) {
       ((const Keys *)sh_params_group(&gas->problem->keys, &keys))->viscosity_ratio;
 }
 
+static int tensor_row(int field, const int frame[SH_AXES]) {
+  if (field < SH_AXES) return frame[field];
+  const int one = field == SH_TENSOR_YZ ? SH_Y : SH_X, other = field == SH_TENSOR_XY ? SH_Y : SH_Z;
+  return SH_NORMAL_SHEAR + frame[one] + frame[other];
+}
+
+static double heat(const double *t) {
+  return (t[SH_X] + t[SH_Y] + t[SH_Z]) / 2;
+}
+
 static void integrands(const ShGas *gas, const ShCellView *cell, double *terms) {
   for (int a = 0; a < SH_AXES; a++)
     terms[WIDTH + a] = (cell->atoms[SH_UP] + cell->atoms[SH_DOWN]) * cell->x_squared[a];
@@ -39,7 +49,7 @@ static void integrands(const ShGas *gas, const ShCellView *cell, double *terms) 
     double square = 0;
     for (int f = SH_FIELD_Q + 1; f < gas->first_own_field; f++) square += field[f] * field[f];
     terms[KINETIC] += cell->atoms[s] * square / 2;
-    terms[THERMAL] += cell->atoms[s] * (t[SH_X] + t[SH_Y] + t[SH_Z]) / 2;
+    terms[THERMAL] += cell->atoms[s] * heat(t);
   }
 }
 
@@ -62,13 +72,15 @@ static void columns(const ShGas *gas, double atoms, const double *integrals, dou
 }
 
 static const ShFluid fluid = {
-    .halo = SH_TEN_MOMENT_HALO,
-    .work_arrays = SH_TEN_MOMENT_WORK,
+    .work_rows = SH_TEN_MOMENT_WORK,
+    .longest_piece = SH_BUNDLE_CELLS / 2, /* so that the work rows fit the second-level cache */
     .kernels = {SH_EVERY_ISA(sh_ten_moment_sweep)},
     .adiabatic_index = 3,
     .seconds_per_sweep = 4e-8,
     .viscous = true,
     .complete_gas = complete_gas,
+    .own_row = tensor_row,
+    .heat = heat,
     .integral_count = INTEGRALS,
     .column_count = COLUMNS,
     .column_names = (const char *const[]){"width_x", "width_y", "width_z", "kinetic_energy",
@@ -91,6 +103,7 @@ static ShCost cost(const ShModelKind *kind, const ShProblem *problem, double end
 
 static void remark(const ShProblem *problem, const ShReporter *reporter) {
   const ShHydroKeys *shared = sh_params_group(&problem->keys, &sh_hydro_keys);
+  sh_hydro_remark(problem, reporter);
   if (is_released(problem)) sh_release_warn(problem, reporter);
   if (shared->courant > SH_TEN_MOMENT_COURANT)
     sh_warn(reporter, "time.courant = %g: ten_moment holds sound to %g, since more is not stable",

@@ -8,7 +8,11 @@
  * azimuth for y, and stops after T_xz. */
 enum { SH_TENSOR_XZ = SH_AXES, SH_TENSOR_XY, SH_TENSOR_YZ };
 
-enum { SH_TEN_MOMENT_HALO = 6, SH_TEN_MOMENT_WORK = 47 };
+/* The same in the frame of a sweep: T_00, T_11, T_22, T_01, T_02, T_12. So T_jk off the diagonal is
+ * component SH_NORMAL_SHEAR + j + k. On a cylinder, T_22 is the azimuth's, or hoop, temperature. */
+enum { SH_NORMAL, SH_HOOP = 2, SH_NORMAL_SHEAR = 2, SH_CROSS_SHEAR = 5, SH_COMPONENTS };
+
+enum { SH_TEN_MOMENT_WORK = 54 }; /* rows of a bundle: see passes.h */
 
 /* From a Courant number of 0.9 on, sound can grow where the duct's area changes. */
 #define SH_TEN_MOMENT_COURANT 0.8

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, Mapping, Sequence
 
 from ... import style
-from .cases import CIGAR, QUIET
+from .cases import BASELINE, CIGAR, QUIET, with_program
 from .timing import Case, Sample
 
 MODELS = ("spin", "ten_moment")
-_RADIAL_CELLS = (14, 20, 28, 40, 56, 80)
+_RADIAL_CELLS = (14, 20, 28, 40, 56)
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,18 @@ def _converged(keys: Sequence[str], scratch: Path) -> float:
     return fine + (fine - coarse) / 3
 
 
-def cigar(model: str, ranks: int, scratch: Path) -> Answer:
-    """The whole command is timed, with its start-up and its output."""
+def cigar(model: str, ranks: int, baseline: Path | None, scratch: Path) -> list[Answer]:
+    """The whole command is timed, with its start-up and its output. The baseline, which may be much
+    slower, runs once between the program's runs."""
     keys = (*CIGAR, f"model.kind={model}")
-    samples = [Case(keys, ranks)(scratch) for _ in range(3)]
-    return Answer(model, statistics.median(sample.seconds for sample in samples),
-                  _rate(samples[0]) / _converged(keys, scratch) - 1)
+    case = Case(keys, ranks)
+    samples = {model: [case(scratch)]}
+    if baseline:
+        samples[model + BASELINE] = [with_program(baseline, case)(scratch)]
+    samples[model] += [case(scratch), case(scratch)]
+    exact = _converged(keys, scratch)
+    return [Answer(name, statistics.median(run.seconds for run in runs), _rate(runs[0]) / exact - 1)
+            for name, runs in samples.items()]
 
 
 def refine(model: str, scratch: Path) -> list[Answer]:

@@ -49,7 +49,7 @@ def per_cell_step(case: Case, scratch: Path) -> float:
         done = subprocess.run(
             ["valgrind", "--tool=callgrind", "--callgrind-out-file=profile", "--dump-instr=yes",
              "--dump-line=no", "--compress-pos=no", "--compress-strings=no",
-             "--toggle-collect=sh_grid_walk_lines_avx2", str(program), "run", os.devnull,
+             "--toggle-collect=sh_patch_walk_avx2", str(program), "run", os.devnull,
              *case.keys, "-o", "run", "--json"], cwd=directory, capture_output=True, text=True,
             env={**mpi_environment(), "SPINHYDRO_ISA": "avx2"})
         if done.returncode != 0:

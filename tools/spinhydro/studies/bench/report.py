@@ -6,16 +6,14 @@ from typing import Iterable, Mapping, Sequence
 
 from ..scaling.table import Column, Table
 from .accuracy import Answer
-from .cases import BOX, TRAP
+from .cases import BASELINE, BOX, TRAP
 from .roofline import Machine, Point
 from .timing import Rounds, Sample
 
-# The case, what it is compared with, the cores that it has for each of the other's, and the goal.
-_COMPARISONS = (("50³", BOX, 1, "70%"), ("256³", BOX, 1, "85%"), (f"{BOX} AVX2", BOX, 1, "45%"),
-                (f"{BOX} ten_moment", BOX, 1, "25%"), ("50²", TRAP, 1, "70%"),
-                (f"{TRAP} ten_moment", TRAP, 1, "25%"), (f"{BOX} on two ranks", BOX, 2, "92%"),
-                (f"{BOX} twice at once", BOX, 2, ""), (f"{TRAP} on two ranks", TRAP, 2, "85%"),
-                (f"{TRAP} twice at once", TRAP, 2, ""))
+# The case, what it is compared with, and the cores that it has for each of the other's.
+_COMPARISONS = (("50³", BOX, 1), ("256³", BOX, 1), ("50²", TRAP, 1),
+                (f"{BOX} on two ranks", BOX, 2), (f"{BOX} twice at once", BOX, 2),
+                (f"{TRAP} on two ranks", TRAP, 2), (f"{TRAP} twice at once", TRAP, 2))
 
 
 def _table(caption: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -29,14 +27,24 @@ def spread(values: Sequence[float], unit: float = 1, digits: int = 1) -> str:
     return f"{middle} ({low}–{high})"
 
 
+def kernels(rounds: Rounds, names: Iterable[str]) -> str:
+    own = [name for name in names if not name.endswith(BASELINE)]
+    headings = ["case", "10⁶ cell-steps/s"]
+    rows = [[name, spread(rounds.speeds(name), 1e6)] for name in own]
+    if own[0] + BASELINE in rounds.samples:
+        headings += ["the baseline's", "times as fast"]
+        for name, row in zip(own, rows):
+            row += [f"{rounds.speed(name + BASELINE) / 1e6:.1f}",
+                    spread(rounds.ratios(name, name + BASELINE), digits=2)]
+    return _table("Speed on one core, as median (least–most):", headings, rows)
+
+
 def speeds(rounds: Rounds) -> str:
-    rows = [(name, spread(rounds.speeds(name), 1e6), "", "", "") for name in (BOX, TRAP)]
-    for name, other, cores, goal in _COMPARISONS:
-        if name in rounds.samples:
-            rows.append((name, spread(rounds.speeds(name), 1e6), other,
-                         spread(rounds.ratios(name, other), cores / 100, 0), goal))
-    return _table("Speed, as median (least–most):",
-                  ("case", "10⁶ cell-steps/s", "against", "% of its speed a core", "goal"), rows)
+    return _table("Other sizes, and two cores:",
+                  ("case", "10⁶ cell-steps/s", "against", "% of its speed a core"),
+                  [(name, spread(rounds.speeds(name), 1e6), other,
+                    spread(rounds.ratios(name, other), cores / 100, 0))
+                   for name, other, cores in _COMPARISONS if name in rounds.samples])
 
 
 def peers(rounds: Rounds, grids: Mapping[str, str]) -> str:
