@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from harness import Run, spinhydro
-from runs import OF_THE_JOB, assert_same_run, read_whole
+from runs import assert_same_run, read_whole
 
 COLLISION = ("init.kind=shifted", "init.z0=4", "gas.beta_t=0.205272")
 COLD = ("gas.eos=fermi", "gas.t_over_tf=0.2", "gas.beta_t=1")
 BOX = ("trap.kind=none", "grid.geometry=cartesian")
-OF_THE_JOB.add("particle_steps_per_second")
 
 
 def dsmc(directory, particles, *keys, **options):

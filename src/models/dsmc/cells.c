@@ -35,8 +35,7 @@ bool sh_pencil_is_outside(const ShBlockGrid *grid, int pencil) {
 }
 
 /* The shortest side is cut first. What its rounding leaves over goes to the longer ones. */
-static void cut_evenly(const double side[SH_AXES], double pieces, const int least[SH_AXES],
-                       int most, int parts[SH_AXES]) {
+static void cut_evenly(const double side[SH_AXES], double pieces, int most, int parts[SH_AXES]) {
   bool done[SH_AXES] = {false};
   for (int left = SH_AXES; left > 0; left--) {
     int shortest = -1;
@@ -48,7 +47,7 @@ static void cut_evenly(const double side[SH_AXES], double pieces, const int leas
     }
     const double share = volume / pieces;
     const double edge = left == 3 ? cbrt(share) : left == 2 ? sqrt(share) : share;
-    parts[shortest] = clamp(side[shortest] / edge + 0.5, least[shortest], most);
+    parts[shortest] = clamp(side[shortest] / edge + 0.5, 1, most);
     pieces /= parts[shortest];
     done[shortest] = true;
   }
@@ -56,8 +55,7 @@ static void cut_evenly(const double side[SH_AXES], double pieces, const int leas
 
 ShBlockGrid sh_blocks_for_box(const double half_width[SH_AXES], double particles) {
   ShBlockGrid grid = {.half_width = {half_width[SH_X], half_width[SH_Y], half_width[SH_Z]}};
-  cut_evenly(half_width, particles / particles_in_box_block, (const int[]){1, 1, 1},
-             SH_AXIS_BLOCKS_MAX, grid.blocks);
+  cut_evenly(half_width, particles / particles_in_box_block, SH_AXIS_BLOCKS_MAX, grid.blocks);
   return grid;
 }
 
@@ -100,15 +98,15 @@ ShCellCut sh_cells_whole_blocks(const ShBlockGrid *grid) {
   return cut_into(grid, (const int[]){1, 1, 1});
 }
 
-ShCellCut sh_cells_cut(const ShBlockGrid *grid, double volume, const double longest[SH_AXES]) {
-  const double most_pieces = (1 << SH_CELL_BITS) / (8.0 * SH_AXIS_BLOCKS_MAX);
+/* Where a cloud is thin, cells are kept small although most are then empty. An edge of x widths
+ * makes a dipole decay too fast by about x^2 / 3, which a third of a block keeps below the noise.
+ */
+ShCellCut sh_cells_cut(const ShBlockGrid *grid, double volume) {
+  const int most = (1 << SH_CELL_BITS) / (16 * SH_AXIS_BLOCKS_MAX), least = grid->open ? 3 : 1;
   double side[SH_AXES];
-  int least[SH_AXES], parts[SH_AXES];
-  for (int a = 0; a < SH_AXES; a++) {
-    side[a] = sh_block_edge(grid, a);
-    least[a] = clamp(side[a] / longest[a] + 0.5, 1, 8);
-  }
-  cut_evenly(side, fmin(sh_block_volume(grid) / volume, most_pieces), least, (int)most_pieces,
-             parts);
+  int parts[SH_AXES];
+  for (int a = 0; a < SH_AXES; a++) side[a] = sh_block_edge(grid, a);
+  cut_evenly(side, fmin(sh_block_volume(grid) / volume, most), most, parts);
+  for (int a = 0; a < SH_AXES; a++) parts[a] = parts[a] > least ? parts[a] : least;
   return cut_into(grid, parts);
 }

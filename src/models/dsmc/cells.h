@@ -68,7 +68,7 @@ typedef struct {
 
 ShCellCut sh_cells_whole_blocks(const ShBlockGrid *grid);
 
-/* Cells of about this volume, as near to cubes as they can be with no edge beyond `longest`. */
-ShCellCut sh_cells_cut(const ShBlockGrid *grid, double volume, const double longest[SH_AXES]);
+/* Cells of about this volume, as near to cubes as they can be. */
+ShCellCut sh_cells_cut(const ShBlockGrid *grid, double volume);
 
 #endif

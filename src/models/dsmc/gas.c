@@ -20,25 +20,14 @@ typedef struct {
   ShSum sums[SUMS];
 } Pass;
 
-static ShArc arc_over(const ShVessel *vessel, double time) {
-  ShArc arc;
-  for (int a = 0; a < SH_AXES; a++) {
-    const double omega = vessel->omega[a], half_sine = sin(omega * time / 2);
-    arc.versine[a] = 2 * half_sine * half_sine;
-    arc.reach[a] = omega > 0 ? sin(omega * time) / omega : time;
-    arc.pull[a] = omega * sin(omega * time);
-  }
-  return arc;
-}
-
 static ShStatus plan_flight(ShParticleGas *gas, const ShBlockGrid *grid, double time,
                             ShFlight *flight, ShError *error) {
   const ShVessel *vessel = &gas->setup.vessel;
   *flight =
       (ShFlight){.vessel = vessel,
                  .time = time,
-                 .whole = arc_over(vessel, time),
-                 .half = arc_over(vessel, time / 2),
+                 .whole = sh_arc(vessel, time),
+                 .half = sh_arc(vessel, time / 2),
                  .grid = grid,
                  .lists = calloc((size_t)sh_pencil_count(grid) * SH_SPINS, sizeof(ShPageList)),
                  .pool = &gas->pool};
@@ -306,28 +295,34 @@ static double flow_energy(const ShVelocitySums *sums) {
   return sums->count > 1 ? pairs / (2 * (sums->count - 1)) : 0;
 }
 
-ShStatus sh_gas_sum(ShParticleGas *gas, ShGasSums *sums, ShError *error) {
-  enum { POTENTIAL, SQUARES, XZ, FLOW, COUNT };
-  const ShDomain *domain = &gas->domain;
-  ShSum parts[COUNT] = {0};
-  ShTally tally = {.count = COUNT, .sums = parts};
-  for (int p = domain->first; p < domain->end && !tally.flags; p++) {
-    const ShPageList *lists = sh_domain_lists(domain, p, &gas->pool);
-    if (lists[SH_UP].count + lists[SH_DOWN].count == 0) continue;
-    tally.flags = !sort_pencil(gas, p, sh_cells_whole_blocks(&domain->grid));
-    if (tally.flags) break;
-    gas->collision.measure(&gas->sorted);
-    for (int s = 0; s < SH_SPINS; s++) {
-      const ShEnergySums energies = gas->orbit.energies(&gas->setup.vessel, &lists[s]);
-      double flow = 0;
-      for (int b = 0; b < domain->grid.blocks[SH_X]; b++)
-        flow += flow_energy(&gas->sorted.sums[b][s]);
-      const double terms[COUNT] = {energies.potential, energies.energy_squared, energies.xz, flow};
-      for (int k = 0; k < COUNT; k++) sh_sum_add(&parts[k], terms[k]);
-    }
+enum { SUM_POTENTIAL, SUM_SQUARES, SUM_XZ, SUM_FLOW, HISTORY_SUMS };
+
+static bool sum_pencil(ShParticleGas *gas, int pencil, ShSum parts[HISTORY_SUMS]) {
+  const ShBlockGrid *grid = &gas->domain.grid;
+  const ShPageList *lists = sh_domain_lists(&gas->domain, pencil, &gas->pool);
+  if (lists[SH_UP].count + lists[SH_DOWN].count == 0) return true;
+  for (int s = 0; s < SH_SPINS; s++) {
+    const ShEnergySums energies = gas->orbit.energies(&gas->setup.vessel, &lists[s]);
+    sh_sum_add(&parts[SUM_POTENTIAL], energies.potential);
+    sh_sum_add(&parts[SUM_SQUARES], energies.energy_squared);
+    sh_sum_add(&parts[SUM_XZ], energies.xz);
   }
+  if (!sort_pencil(gas, pencil, sh_cells_whole_blocks(grid))) return false;
+  gas->collision.measure(&gas->sorted);
+  double flow = 0;
+  for (int b = 0; b < grid->blocks[SH_X]; b++)
+    for (int s = 0; s < SH_SPINS; s++) flow += flow_energy(&gas->sorted.sums[b][s]);
+  sh_sum_add(&parts[SUM_FLOW], flow);
+  return true;
+}
+
+ShStatus sh_gas_sum(ShParticleGas *gas, ShGasSums *sums, ShError *error) {
+  ShSum parts[HISTORY_SUMS] = {0};
+  ShTally tally = {.count = HISTORY_SUMS, .sums = parts};
+  for (int p = gas->domain.first; p < gas->domain.end; p++)
+    tally.flags |= !sum_pencil(gas, p, parts);
   sh_tally_reduce(gas->comm, &tally);
   const double *total = tally.totals;
-  *sums = (ShGasSums){{total[POTENTIAL], total[SQUARES], total[XZ]}, total[FLOW]};
+  *sums = (ShGasSums){{total[SUM_POTENTIAL], total[SUM_SQUARES], total[SUM_XZ]}, total[SUM_FLOW]};
   return tally.flags ? sh_fail(error, "out of memory for the particles") : SH_OK;
 }

@@ -214,6 +214,33 @@ static void replace_rate_error(const Dsmc *self, json_t *summary) {
                                self->first_noise / fabs(left * self->first_dipole)));
 }
 
+/* The noise of the mode's observable, over its first amplitude. A width is known to 1 / sqrt(2 N)
+ * of itself, and xz to width_x width_z / sqrt(N). The start's velocity sets how fast they change.
+ */
+static double noise_over_swing(const Dsmc *self, double omega) {
+  const ShStart *start = &self->model.problem->start;
+  const double *width = self->setup->sampler.size.width, particles = sh_gas_particles(&self->gas);
+  const int column = sh_model_column(&self->model, start->kind->observable);
+  double point[SH_AXES] = {0};
+  const int axis = column == XZ ? SH_X : column - WIDTH;
+  point[axis] = 1;
+  const ShDisturbance kick = sh_start_at(start, point);
+  if (column != XZ) return omega / (fabs(kick.velocity[axis]) * sqrt(2 * particles));
+  const double change =
+      fabs(kick.velocity[SH_Z]) * (width[SH_X] * width[SH_X] + width[SH_Z] * width[SH_Z]);
+  return omega * width[SH_X] * width[SH_Z] / (change * sqrt(particles));
+}
+
+static void add_mode_errors(const Dsmc *self, json_t *mode) {
+  const json_t *window = json_object_get(mode, "window");
+  const double opens = sh_json_value(json_array_get(window, 0));
+  const double span = sh_json_value(json_array_get(window, 1)) - opens;
+  const double damping = sh_json_get(mode, "damping");
+  const double noise = noise_over_swing(self, sh_json_get(mode, "omega")) * exp(damping * opens);
+  sh_json_put(mode, "omega_error", sh_noise_in_mode(damping, span, noise));
+  sh_json_put(mode, "damping_error", sh_noise_in_mode(damping, span, noise));
+}
+
 static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
   (void)error;
   const Dsmc *self = (const Dsmc *)model;
@@ -222,6 +249,7 @@ static ShStatus summarize(ShModel *model, json_t *summary, ShError *error) {
   const double seconds = sh_json_get(json_object_get(summary, "timing"), "total");
   const double steps = record->particle_steps - self->steps_before;
   replace_rate_error(self, summary);
+  if (json_object_get(summary, "mode")) add_mode_errors(self, json_object_get(summary, "mode"));
   json_object_set_new(summary, "particles", json_integer(particles));
   sh_json_put(summary, "particle_steps_per_second", steps > 0 ? steps / seconds : NAN);
   sh_json_put(summary, "escaped", 1 - sh_gas_particles(&self->gas) / (double)particles);

@@ -23,6 +23,27 @@ double sh_noise_in_rate(double rate, double span, double noise) {
   return noise * sqrt(2 * fabs(rate) * sum / span);
 }
 
+/* The amplitude and the phase of a mode wander in the same way. But its fit is to the signal and
+ * not to the logarithm, so it weights the time t by w = e^(-2 damping t), and a jump at t moves the
+ * slope by the integral of w (t' - mean t) from t on, over that of w (t' - mean t)^2. */
+double sh_noise_in_mode(double damping, double span, double noise) {
+  enum { POINTS = 256 };
+  const double step = span / POINTS;
+  double weight[POINTS], total = 0, mean = 0, spread = 0, later = 0, variance = 0;
+  for (int i = 0; i < POINTS; i++) {
+    weight[i] = exp(-2 * fabs(damping) * (i + 0.5) * step);
+    total += weight[i];
+    mean += weight[i] * i * step;
+  }
+  for (int i = POINTS - 1; i >= 0; i--) {
+    const double lever = i * step - mean / total;
+    spread += weight[i] * lever * lever;
+    later += weight[i] * lever;
+    if (weight[i] > 1e-12) variance += later * later * 2 * fabs(damping) * step / weight[i];
+  }
+  return noise * sqrt(variance) / spread;
+}
+
 double sh_noise_in_default_rate(void) {
   return sh_noise_in_rate(1, log(SH_DECAY_WINDOW_OPENS / SH_DECAY_WINDOW_CLOSES),
                           1 / SH_DECAY_WINDOW_OPENS);

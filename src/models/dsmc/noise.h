@@ -12,6 +12,10 @@ double sh_noise_in_dipole(const ShCensus census[SH_SPINS]);
  * the signal, over the signal's size where the window opens. */
 double sh_noise_in_rate(double rate, double span, double noise);
 
+/* The standard deviation of a mode's damping, and of its frequency, fitted over the time `span`.
+ * `noise` is that of the signal, over its amplitude where the window opens. */
+double sh_noise_in_mode(double damping, double span, double noise);
+
 /* The relative error of the rate in the default window, over the relative noise in d_z(0). */
 double sh_noise_in_default_rate(void);
 

@@ -47,6 +47,17 @@ typedef struct {
   double versine[SH_AXES], reach[SH_AXES], pull[SH_AXES];
 } ShArc;
 
+static inline ShArc sh_arc(const ShVessel *vessel, double time) {
+  ShArc arc;
+  for (int a = 0; a < SH_AXES; a++) {
+    const double omega = vessel->omega[a], half_sine = sin(omega * time / 2);
+    arc.versine[a] = 2 * half_sine * half_sine;
+    arc.reach[a] = omega > 0 ? sin(omega * time) / omega : time;
+    arc.pull[a] = omega * sin(omega * time);
+  }
+  return arc;
+}
+
 /* One step's flight. */
 typedef struct {
   const ShVessel *vessel;

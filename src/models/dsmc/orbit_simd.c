@@ -233,6 +233,9 @@ static ShEnergySums energies(const ShVessel *vessel, const ShPageList *list) {
   for (ShPage *page = list->first; page; page = page->next)
     for (int i = 0, count = pad(page, sh_page_count(list, page)); i < count; i += SH_LANES) {
       ShVec x[SH_AXES], speed_squared = {0};
+      if (page->next)
+        sh_page_prefetch(page->next, i % SH_FLOAT_LANES ? SH_VELOCITY : SH_X,
+                         i - i % SH_FLOAT_LANES);
 #pragma GCC unroll 3
       for (int a = 0; a < SH_AXES; a++) {
         const ShVec v = sh_doubles_load(page->of + (SH_VELOCITY + a) * SH_PAGE + i);

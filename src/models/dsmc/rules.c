@@ -8,8 +8,7 @@ static double peak_number_density(const ShRuleBook *book, const ShBlockGrid *gri
 }
 
 ShCellCut sh_rules_cut(const ShRuleBook *book, const ShBlockGrid *grid, double particles) {
-  return sh_cells_cut(grid, book->per_cell / peak_number_density(book, grid, particles),
-                      book->longest);
+  return sh_cells_cut(grid, book->per_cell / peak_number_density(book, grid, particles));
 }
 
 /* sigma g has no bound as g -> 0, and for a small scattering length none that pairs really reach.

@@ -25,12 +25,11 @@ typedef struct {
 /* What the rules of all pencils share during a step. */
 typedef struct {
   const ShMedium *medium;
-  double weight;           /* the atoms that a particle stands for: their density times a volume */
-  double time;             /* for which the pairs collide */
-  double per_cell;         /* particles in a cell, where a pencil is densest */
-  double length;           /* a pencil's particles, over this, are its greatest number per length */
-  double longest[SH_AXES]; /* no cell's edge should be longer */
-  double speed;            /* of ShCloudSize */
+  double weight;   /* the atoms that a particle stands for: their density times a volume */
+  double time;     /* for which the pairs collide */
+  double per_cell; /* particles in a cell, where a pencil is densest */
+  double length;   /* a pencil's particles, over this, are its greatest number per length */
+  double speed;    /* of ShCloudSize */
   ShLocalCollisions typical;
 } ShRuleBook;
 

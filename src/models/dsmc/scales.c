@@ -3,9 +3,7 @@
 /* A step of x tau makes D too large by x^2 / 12, and most atoms are where tau is longer than at the
  * peak. A step of x / omega changes a rate by about as much. */
 static const double step_in_tau = 0.3, step_in_omega = 0.1;
-/* A cell of this many widths lowers the cloud's rate of collisions by 0.3%. */
-static const double longest_edge = 0.16;
-static const double fewest_per_cell = 10, most_per_cell = 24;
+static const double fewest_per_cell = 6, most_per_cell = 24;
 
 /* The volume that the cloud would fill at its peak density, as a length along each axis. Two clouds
  * that are apart count as if they had met. */
@@ -56,11 +54,7 @@ ShGasScales sh_gas_scales(const ShGasSetup *setup, const ShCloudSize *cloud, dou
   const double per_cell =
       setup->per_cell > 0 ? setup->per_cell : fmin(fmax(resolving, fewest_per_cell), most_per_cell);
   scales.book.per_cell = per_cell;
-  /* Few particles cannot fill cells as small as the cloud's shape would like. */
-  const double edge = fmax(longest_edge, sqrt(2 * M_PI) * cbrt(per_cell / cloud->particles));
-  for (int a = 0; a < SH_AXES; a++)
-    scales.book.longest[a] = box ? INFINITY : edge * cloud->width[a];
-  const ShCellCut cut = sh_cells_cut(&scales.grid, per_cell / number_density, scales.book.longest);
+  const ShCellCut cut = sh_cells_cut(&scales.grid, per_cell / number_density);
   scales.coarseness =
       fmax(fmax(cut.edge[SH_X], cut.edge[SH_Y]), cut.edge[SH_Z]) / scales.mean_free_path;
   return scales;

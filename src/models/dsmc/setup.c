@@ -11,7 +11,7 @@ static const ShKey method_rows[] = {
     SH_MODEL_KEY(ShDsmcKeys, dsmc, seed, INT, "1", SH_FROM(0, 9e15), FIXED,
                  "seed of the random numbers"),
     SH_MODEL_KEY(ShDsmcKeys, dsmc, per_cell, REAL, "auto", SH_FROM(1, 1e4), FIXED,
-                 "particles in a collision cell where the gas is densest; auto is 10 to 24"),
+                 "particles in a collision cell where the gas is densest; auto is 6 to 24"),
     SH_MODEL_KEY(
         ShDsmcKeys, dsmc, step, REAL, "auto", SH_FROM(1e-9, 1e9), FIXED,
         "the longest time step; auto follows the shortest collision time and trap period")};
@@ -115,6 +115,20 @@ static ShGasScales first_scales(ShDsmcSetup *setup, double particles) {
   return sh_gas_scales(&setup->gas, &size, size.speed);
 }
 
+/* A blob's <r^2> starts at 1/2 on each axis. Only its own excess of one spin makes the signal, but
+ * the particles of the whole cloud make the noise. */
+static double error_in_spread(const ShStartSampler *sampler) {
+  const double excess =
+      (sampler->spin[SH_UP].atoms - sampler->spin[SH_DOWN].atoms) / sh_sampler_atoms(sampler);
+  double noise = 0, signal = 0;
+  for (int a = 0; a < SH_AXES; a++) {
+    if (sampler->recipe.ignores[a]) continue;
+    noise += sampler->size.width[a] * sampler->size.width[a];
+    signal += fmin(0.5, sampler->size.width[a] * sampler->size.width[a]);
+  }
+  return signal > 0 ? noise / (signal * fabs(excess - sampler->recipe.polarisation)) : 0;
+}
+
 /* The relative error that one particle would leave: of the decay rate, or else of each row of the
  * history, against the disturbance. It is 0 for a start without one. */
 static double error_of_one(const ShProblem *problem, const ShStartSampler *sampler) {
@@ -122,6 +136,7 @@ static double error_of_one(const ShProblem *problem, const ShStartSampler *sampl
   if (sh_start_has_dipole(start))
     return sh_noise_in_default_rate() * 2 * sampler->size.width[SH_Z] / fabs(sampler->dipole);
   const bool disturbed = start->kind->amplitude > 0 && start->amplitude != 0;
+  if (disturbed && start->kind->magnetised) return error_in_spread(sampler);
   return disturbed ? M_SQRT2 / fabs(start->amplitude) : 0;
 }
 
