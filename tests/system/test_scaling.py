@@ -109,5 +109,15 @@ def test_a_real_series_splits_its_time_by_petsc_events(tmp_path):
     assert counts["ShReduce"] >= 24 and counts["ShOutput"] > 0
 
 
+def test_a_weak_series_of_particles_counts_particle_steps(tmp_path):
+    assert main(["weak", "--particles", "1e4", "--ranks", "1", "2", "--steps", "5", "--repeats",
+                 "1", "--program", str(PROGRAM), "-o", str(tmp_path)]) == 0
+    rows = results(tmp_path)
+    assert [row["particles"] for row in rows] == [10000, 20000]
+    for row in rows:
+        assert row["particle_steps_per_second"] * row["seconds_per_step"] == \
+            pytest.approx(row["particles"])
+
+
 def test_the_program_s_refusal_is_passed_on(tmp_path):
     assert "gas.beta" in scaling("strong", "gas.betta=1", "-o", tmp_path, status=2).stderr

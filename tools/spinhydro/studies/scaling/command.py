@@ -29,6 +29,10 @@ def positive_count(text: str) -> int:
     return int(text)
 
 
+def _particles(text: str) -> int:
+    return max(1, round(_amount(text)))
+
+
 def _amount(text: str) -> float:
     with suppress(ValueError):
         if 0 < float(text) < math.inf:
@@ -55,8 +59,12 @@ def _parser() -> argparse.ArgumentParser:
         own = kinds.add_parser(kind, parents=[shared], help=about)
         own.add_argument("--ranks", type=positive_count, nargs="+", metavar="N",
                          help="powers of two, up to all the cores or the Slurm job's tasks")
-        own.add_argument("--cells", type=positive_count, nargs="+", metavar="N",
-                         help=f"{cells}; {BOX[kind][0]} on each of the box's three axes")
+        size = own.add_mutually_exclusive_group()
+        size.add_argument("--cells", type=positive_count, nargs="+", metavar="N",
+                          help=f"{cells}; {BOX[kind][0]} on each of the box's three axes")
+        size.add_argument("--particles", type=_particles, metavar="N",
+                          help="time model.kind = dsmc, on clouds in a trap, with so many "
+                               + ("in all" if kind == "strong" else "for each rank"))
         own.add_argument("--input", type=Path, help="a problem to time in place of the box")
     own = kinds.add_parser("project", parents=[shared],
                            help="project costs measured on two ranks to 4,096")
@@ -81,7 +89,8 @@ def processor_name() -> str:
 
 def _method(bench: Bench, timings: Sequence[Timing]) -> str:
     summary = timings[0].summary
-    problem = " ".join([str(bench.input or "a blob in a box"), *bench.keys])
+    own = "two clouds in a trap" if timings[0].case.particles else "a blob in a box"
+    problem = " ".join([str(bench.input or own), *bench.keys])
     isa = f" with {summary['sweep']['isa']}" if "sweep" in summary else ""
     crowded = bench.launcher.is_crowded(max(timing.case.ranks for timing in timings))
     return (f"{problem}, model {summary['model']}, spinhydro {summary['version']}, on "
@@ -90,15 +99,25 @@ def _method(bench: Bench, timings: Sequence[Timing]) -> str:
             + " There were more processes than cores, so these times mean little." * crowded)
 
 
-def _series(options: argparse.Namespace, bench: Bench) -> tuple[Table, Any]:
+def _case(options: argparse.Namespace, ranks: int) -> Case:
+    weak = options.kind == "weak"
+    if options.particles:
+        return Case(ranks, [], particles=options.particles * (ranks if weak else 1))
+    if "model.kind=dsmc" in options.keys:
+        raise SpinhydroError("model.kind=dsmc is sized by its particles: use --particles")
     cells = options.cells or ([] if options.input else BOX[options.kind])
-    if options.kind == "weak" and not cells:
-        raise SpinhydroError("a weak series of --input needs --cells, each rank's block")
-    timings = bench.measure([series.weak_case(ranks, cells) if options.kind == "weak"
-                             else Case(ranks, cells)
+    if weak and not cells:
+        raise SpinhydroError("a weak series of --input needs --cells, each rank's block, or "
+                             "--particles")
+    return series.weak_case(ranks, cells) if weak else Case(ranks, cells)
+
+
+def _series(options: argparse.Namespace, bench: Bench) -> tuple[Table, Any]:
+    timings = bench.measure([_case(options, ranks)
                              for ranks in sorted(set(options.ranks or default_ranks()))])
     caption = f"Measured {options.kind} scaling: {_method(bench, timings)}"
-    table = Table(options.kind, textwrap.fill(caption, 100), series.COLUMNS, series.rows(timings))
+    table = Table(options.kind, textwrap.fill(caption, 100), series.columns(timings[0].unit),
+                  series.rows(timings))
     return table, figures.series_figure(table)
 
 
@@ -138,6 +157,7 @@ def main(arguments: Sequence[str]) -> int:
     keys = [word for word in arguments if re.match(r"[a-z_]+\.[a-z0-9_]+=", word)]
     parser = _parser()
     options = parser.parse_args([word for word in arguments if word not in keys])
+    options.keys = keys
     try:
         bench = _bench(options, keys)
         table, figure = (_projection if options.kind == "project" else _series)(options, bench)

@@ -31,9 +31,12 @@ class Case:
     ranks: int
     cells: Sequence[int]  # empty for the input's own
     keys: Sequence[str] = ()
+    particles: int = 0  # of model.kind = dsmc; 0 leaves the model and the number to the input
 
     @property
     def name(self) -> str:
+        if self.particles:
+            return f"ranks-{self.ranks}_particles-{self.particles}"
         return f"ranks-{self.ranks}" + (f"_cells-{shape(self.cells, 'x')}" if self.cells else "")
 
 
@@ -49,8 +52,17 @@ class Timing:
         return float(timing[part] / timing["steps"])
 
     @property
+    def unit(self) -> str:
+        return unit_of_work(self.summary)
+
+    @property
     def speed(self) -> float:
-        return float(self.summary["cell_steps_per_second"])
+        return float(self.summary[f"{self.unit}_steps_per_second"])
+
+
+def unit_of_work(summary: dict[str, Any]) -> str:
+    """What the model advances: a "particle" or a "cell"."""
+    return "particle" if "particle_steps_per_second" in summary else "cell"
 
 
 def shape(cells: Sequence[int], times: str = " × ") -> str:
@@ -63,6 +75,12 @@ def box_keys(cells: Sequence[int], steps: int) -> list[str]:
     return ["trap.kind=none", "init.kind=blob", "gas.beta=0.1", "grid.geometry=cartesian",
             "grid.extent=" + " ".join(f"{half:g}" for half in extent), "output.history_every=1",
             f"time.end={steps}"]  # out of reach, as a step is about 0.1
+
+
+def cloud_keys(steps: int) -> list[str]:
+    """Two clouds of particles that overlap in a trap, so the work is far from evenly spread."""
+    return ["model.kind=dsmc", "init.kind=shifted", "init.z0=1", "gas.beta_t=0.2",
+            "output.history_every=0", f"time.end={steps}"]
 
 
 @dataclass(frozen=True)
@@ -88,9 +106,12 @@ class Bench:
         return timings
 
     def _arguments(self, case: Case) -> list[str]:
-        cells = ["grid.cells=" + shape(case.cells, " ")] if case.cells else []
-        box = [] if self.input else box_keys(case.cells, self.steps)
-        keys = [*box, "output.snapshot_every=0", f"time.max_steps={self.steps}", *self.keys, *cells,
+        size = ["grid.cells=" + shape(case.cells, " ")] if case.cells else []
+        if case.particles:
+            size = ["model.kind=dsmc", f"dsmc.particles={case.particles}"]
+        own = cloud_keys(self.steps) if case.particles else box_keys(case.cells, self.steps)
+        box = [] if self.input else own
+        keys = [*box, "output.snapshot_every=0", f"time.max_steps={self.steps}", *self.keys, *size,
                 *case.keys]
         latest = {key.partition("=")[0]: key for key in keys}
         return [str(self.input or os.devnull), *latest.values()]
@@ -114,7 +135,8 @@ class Bench:
                                 + _complaint(done.stderr), 2 if done.returncode == 2 else 1)
             summary: dict[str, Any] = json.loads(Path(scratch, "summary.json").read_text())
         _check(case, summary)
-        print(f"{case.name}: {summary['cell_steps_per_second']:.3g} cell-steps/s", file=sys.stderr)
+        timing = Timing(case, summary, math.nan)
+        print(f"{case.name}: {timing.speed:.3g} {timing.unit}-steps/s", file=sys.stderr)
         return summary
 
 

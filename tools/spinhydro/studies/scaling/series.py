@@ -7,12 +7,20 @@ from .measure import EVENTS, Case, Timing, shape
 from .table import Column
 
 PARTS = (*EVENTS, "other")
-COLUMNS = (Column("ranks", "ranks", ","), Column("grid", "grid"),
-           Column("seconds_per_step", "ms a step", ".3g", 1e-3),
-           Column("scatter", "scatter", ".0%"),
-           Column("cell_steps_per_second", "10⁶ cell-steps/s", ".1f", 1e6),
-           Column("speed_up", "speed-up", ".2f"), Column("efficiency", "efficiency", ".0%"),
-           *(Column(f"{part}_share", part, ".1%") for part in PARTS))
+
+
+def columns(unit: str) -> tuple[Column, ...]:
+    """`unit` is what the model advances: a "cell" or a "particle"."""
+    return (Column("ranks", "ranks", ","),
+            Column("grid", "grid") if unit == "cell" else Column("particles", "particles", ","),
+            Column("seconds_per_step", "ms a step", ".3g", 1e-3),
+            Column("scatter", "scatter", ".0%"),
+            Column(f"{unit}_steps_per_second", f"10⁶ {unit}-steps/s", ".1f", 1e6),
+            Column("speed_up", "speed-up", ".2f"), Column("efficiency", "efficiency", ".0%"),
+            *(Column(f"{part}_share", part, ".1%") for part in PARTS))
+
+
+COLUMNS = columns("cell")
 
 
 def _prime_factors(number: int) -> list[int]:
@@ -41,10 +49,11 @@ def rows(timings: Sequence[Timing]) -> list[dict[str, Any]]:
         shares = {event: timing.seconds(event) / timing.seconds() for event in EVENTS}
         shares["other"] = max(0.0, 1 - sum(shares.values()))
         speed_up = timing.speed / base.speed
-        result.append({"ranks": timing.case.ranks,
-                       "grid": shape(timing.case.cells, "×") or str(timing.summary["cells"]),
+        size = {"particles": timing.summary["particles"]} if timing.unit == "particle" \
+            else {"grid": shape(timing.case.cells, "×") or str(timing.summary["cells"])}
+        result.append({"ranks": timing.case.ranks, **size,
                        "seconds_per_step": timing.seconds(), "scatter": timing.scatter,
-                       "cell_steps_per_second": timing.speed, "speed_up": speed_up,
+                       f"{timing.unit}_steps_per_second": timing.speed, "speed_up": speed_up,
                        "efficiency": speed_up * base.case.ranks / timing.case.ranks,
                        **{f"{part}_share": shares[part] for part in PARTS}})
     return result
