@@ -1,0 +1,1 @@
+"""The figures and benchmark of docs/dsmc.md."""
