@@ -31,7 +31,7 @@ static double default_extent(const ShProblem *problem, int axis) {
 }
 
 static long long default_cells(const ShProblem *problem, int axis) {
-  if (problem->start.cylindrical) return axis == SH_Z ? 96 : 24;
+  if (problem->start.cylindrical) return axis == SH_Z ? 64 : 16;
   return axis == SH_Z && sh_trap_confines(&problem->cloud.trap) ? 48 : 24;
 }
 

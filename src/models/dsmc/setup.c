@@ -248,7 +248,8 @@ double sh_dsmc_step(const ShProblem *problem, const ShGasScales *scales) {
 ShCost sh_dsmc_cost(const ShModelKind *kind, const ShProblem *problem, double end_time) {
   (void)kind;
   const double particles = (double)sh_dsmc_own(problem)->particles;
-  ShCost cost = {.bytes = 60 * particles,
+  ShCost cost = {.particles = particles,
+                 .bytes = 60 * particles,
                  .bytes_on_every_rank = sizeof(ShDsmcSetup) + sh_fields_bytes(problem)};
   ShDsmcSetup *setup = NULL;
   ShError unused;

@@ -15,9 +15,9 @@ from ...snapshot import Snapshot
 from ...units import Units, common_units
 from .runs import INPUTS, particles, save_figure, simulate
 
-_FRAMES = 56
+_FRAMES = 42
 _UP, _DOWN = np.array([0.84, 0.28, 0.0]), np.array([0.0, 0.45, 0.75])  # as red, green and blue
-_STILLS = (0, 7, 12, 20, 35)  # frames
+_STILLS = (0, 5, 8, 12, 18)  # frames
 
 
 def _columns(snapshot: Snapshot) -> tuple[Array, Array]:
@@ -75,9 +75,9 @@ def _animate(path: Path, frames: list[Snapshot], brightest: float, units: Units)
         ax.set(xlabel=units.length_label("z"), ylabel=units.length_label("x"))
         canvas.savefig(path.with_suffix(".frame.png"), dpi=64)
         with Image.open(path.with_suffix(".frame.png")) as image:
-            images.append(image.convert("RGB").quantize(32, dither=Image.Dither.NONE))
+            images.append(image.convert("RGB").quantize(24, dither=Image.Dither.NONE))
     path.with_suffix(".frame.png").unlink()
-    images[0].save(path, save_all=True, append_images=images[1:], duration=110, loop=0,
+    images[0].save(path, save_all=True, append_images=images[1:], duration=140, loop=0,
                    optimize=True)
     print(path)
 

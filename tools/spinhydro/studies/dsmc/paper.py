@@ -20,7 +20,8 @@ _PROFILED, _PROFILE_EVERY = 1, 2.5
 
 def _pair(folder: Path, name: str, beta: float, count: float,
           keys: Mapping[str, object]) -> tuple[Run, Run]:
-    path, shared = INPUTS / "paper" / f"{name}.ini", {"gas.beta": beta, **keys}
+    path = INPUTS / "paper" / f"{name}.ini"
+    shared: dict[str, object] = {**keys, "gas.beta": beta}
     return (simulate(folder / f"{name}_{beta:g}_spin", shared, path),
             simulate(folder / f"{name}_{beta:g}_dsmc", {**shared, **particles(count)}, path))
 

@@ -26,7 +26,7 @@ _TRAP = {"init.kind": "equilibrium", "gas.beta_t": 0.2, "dsmc.step": 0.038}
 _FERMI = {**_TRAP, "gas.eos": "fermi", "gas.t_over_tf": 0.25, "gas.beta_t": 0.6}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Sample:
     """A whole process. Processor time is used, since other work on the machine disturbs it less."""
 
@@ -106,7 +106,7 @@ def make(options: argparse.Namespace) -> None:
     idle = _ours(_BOX, 100, options.output, 1).peak_bytes
     rows = []
     for case, repeats in zip(cases, zip(*rounds)):
-        short, long = (min(samples, key=lambda sample: sample.seconds) for samples in zip(*repeats))
+        short, long = (min(samples) for samples in zip(*repeats))
         work = case.particles * (case.steps[1] - case.steps[0])
         memory = (long.peak_bytes - idle) / case.particles
         rows.append([case.name, f"{case.particles:.0e}", f"{long.collisions:.3f}",

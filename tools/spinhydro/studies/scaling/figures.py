@@ -57,7 +57,9 @@ def series_figure(table: Table) -> Any:
     for axes in speed_up, efficiency:
         _rank_axis(axes, ranks)
     _draw_shares(shares, table.rows)
-    canvas.suptitle(f"{table.kind.capitalize()} scaling from {table.rows[0]['grid']} cells")
+    first = table.rows[0]
+    size = f"{first['grid']} cells" if "grid" in first else f"{first['particles']:,} particles"
+    canvas.suptitle(f"{table.kind.capitalize()} scaling from {size}")
     return canvas
 
 
