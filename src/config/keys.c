@@ -98,9 +98,10 @@ static const ShKey *key_of_quantity(const ShKeyTable *table, const char *name) {
   const char *bare = is_error ? typed.subject : typed.bare;
   const ShSymbol *symbol = sh_symbol_find(bare);
   SH_EACH_KEY (key, table) {
+    if (strcmp(key->section, "lab") != 0) continue;
     const ShHeading known = sh_heading_read(key->name);
     const char *meant = is_error ? known.subject : known.bare;
-    if (strcmp(key->section, "lab") != 0 || is_error != (known.sign == SH_SURELY_ERROR) ||
+    if (is_error != (known.sign == SH_SURELY_ERROR) ||
         (known.qualifiers & SH_TRAP_WIDE && !(typed.qualifiers & SH_TRAP_WIDE)))
       continue;
     if (sh_names_agree(symbol ? sh_heading_read(symbol->key).bare : bare, meant)) return key;

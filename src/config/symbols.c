@@ -7,7 +7,7 @@
 static const ShSymbol SYMBOLS[] = {
     {"atoms", "N|N atoms|N atom|N at|atom number|number of atoms|num atoms|particle number|Ntot"},
     {"species", "isotope|atom|element"},
-    {"temperature_nk", "T|temp", .needs_unit = true},
+    {"temperature_nk", "T|t|temp", .needs_unit = true},
     {"t_over_tf", "T/TF|ToTF|TTF|T/Tfermi|reduced temperature"},
     {"radial_hz", "fr|f rho|f perp|f rad|f radial|nu r|nu rho|nu perp|nu rad|nu radial|"
                   "radial frequency|radial freq"},

@@ -77,7 +77,8 @@ static ShStatus refuse_few_columns(const ShTable *table, ShError *error) {
   for (int column = 0; column < sh_table_column_count(table); column++) {
     const char *text = sh_table_text(table, line, column);
     const bool percent = sh_unit_is_percent(sh_table_content(table, column)->unit);
-    if (*text && (percent || !sh_table_has_numbers(table, column)))
+    const ShContent *content = sh_table_content(table, column);
+    if (*text && (percent || content->numbers + content->moments == 0))
       return sh_bad_input(error,
                           "%s:%ld: a fit needs two columns of numbers, and \"%.40s\" in "
                           "column %d is not a %s",

@@ -183,6 +183,8 @@ ShStatus sh_curve_fit(ShMeasuredCurve *curve, ShFitOptions options, const ShRepo
   SH_TRY(prepare(curve, options, &excess, error));
   SH_TRY(sh_fit_with_remedy(options.model, curve->points, curve->count, *remedy ? remedy : NULL,
                             reporter, fit, error));
+  if (options.robust && curve->rejected_count == 0)
+    sh_note(reporter, "--robust found no failed shot");
   if (curve->rejected_count > 0)
     sh_note(reporter, "left out %zu failed shot%s, on %s", curve->rejected_count,
             curve->rejected_count > 1 ? "s" : "",

@@ -76,7 +76,7 @@ static ShStatus find_frequency(const ShTable *table, Header *header, ShError *er
   header->frequency = want(header, (ShWanted){column, quantity->name, quantity->unit});
   if (sh_table_content(table, column)->with_error > 0) errors = column;
   for (int i = 0; i < sh_table_column_count(table) && errors < 0; i++) {
-    const bool follows = i == column + 1 && sh_table_is_plain_error(table, i) &&
+    const bool follows = sh_table_follows(table, i, column) && sh_table_is_plain_error(table, i) &&
                          (header->error < 0 || i != header->wanted[header->error].column);
     if (follows || sh_name_is_among(sh_table_heading(table, i)->subject, quantity->symbols))
       errors = i;

@@ -117,10 +117,11 @@ static bool could_be_error_of_previous(const ShTable *table, int stray) {
 static ShStatus judge_stray_error(const ShTable *table, int stray, int column, bool *taken,
                                   ShError *error) {
   const LabKeys keys = list_lab_keys();
-  const ShKey *key = stray > 0 ? key_of_column(&keys, table, stray - 1) : NULL;
+  const bool follows = sh_table_follows(table, stray, stray - 1);
+  const ShKey *key = follows ? key_of_column(&keys, table, stray - 1) : NULL;
   const ShUnit unit = sh_table_unit(table, stray);
   const bool rival = (key && key->type == SH_TYPE_REAL) ||
-                     (stray > 0 && sh_table_unit(table, stray - 1).dimension == SH_FREQUENCY);
+                     (follows && sh_table_unit(table, stray - 1).dimension == SH_FREQUENCY);
   const bool suits_rival = rival && (unit.dimension <= SH_PURE_NUMBER ||
                                      sh_unit_converts(unit, sh_table_unit(table, stray - 1)));
   const bool trails = stray > column && strcmp(sh_table_name(table, stray), "error") == 0;
@@ -150,7 +151,7 @@ static ShStatus find_error_of_sign(const ShTable *table, int column, const char 
     const bool named = sh_names_agree(heading->subject, sh_table_heading(table, column)->bare) ||
                        sh_name_is_among(heading->subject, other_names);
     if (i != column && heading->sign == sign &&
-        (named || (i == column + 1 && is_plain_error(table, i, column, sign))))
+        (named || (sh_table_follows(table, i, column) && is_plain_error(table, i, column, sign))))
       SH_TRY(offer(table, i, found, error));
   }
   if (*found >= 0) return SH_OK;
@@ -232,7 +233,8 @@ static bool is_error_of_key(const ShTable *table, int candidate, const ShKey *ke
   const ShHeading *heading = sh_table_heading(table, candidate);
   if (column < 0)
     return heading->sign == SH_SURELY_ERROR && match_key(table, candidate, heading->subject, key);
-  if (heading->sign == SH_SURELY_ERROR && !*heading->subject) return candidate == column + 1;
+  if (heading->sign == SH_SURELY_ERROR && !*heading->subject)
+    return sh_table_follows(table, candidate, column);
   const ShHeading known = sh_heading_read(key->name);
   const ShSymbol *symbol = sh_symbol_find(heading->subject);
   return heading->sign != SH_NO_ERROR &&
@@ -302,9 +304,9 @@ static const char *probable_meaning(const Search *search, int column) {
     const ShKey *key = search->keys.key[i];
     if (is_settled(search, key->name) || is_error_key(key)) continue;
     if (one_spin && strcmp(key->name, "atoms") == 0) return "atoms, or \"atoms (per spin)\"";
-    /* Without a unit, a and wx are more often other things. */
+    /* Without a unit, a, t and wx are more often other things. */
     if (symbol && strcmp(symbol->key, key->name) == 0 &&
-        !sh_name_is_among(heading->bare, "a|wx|wy") &&
+        !sh_name_is_among(heading->bare, "a|t|wx|wy") &&
         sh_table_unit(table, column).dimension == SH_NO_UNIT)
       return key->name;
     absent[count++] = key->name;

@@ -128,9 +128,9 @@ static ShStatus describe_columns(ShTable *table, ShError *error) {
 
 static ShStatus split(ShTable *table, const char *text, ShError *error) {
   char *lines = NULL;
-  if (*text == SH_TABLE_IMPORTED) {
+  if (table->source) {
     if (!table->declared.decimal) table->declared.decimal = '.';
-    return sh_rows_split(table->path, text + 1, '\t', false, &table->rows, error);
+    return sh_rows_split(table->path, text, '\t', false, &table->rows, error);
   }
   if (sh_list_is_nested(text)) {
     lines = strdup(text);
@@ -146,7 +146,8 @@ static ShStatus split(ShTable *table, const char *text, ShError *error) {
 
 static ShStatus fill(ShTable *table, const char *text, const ShReporter *reporter, ShError *error) {
   ShRows *rows = &table->rows;
-  SH_TRY(read_directives(table, text + (*text == SH_TABLE_IMPORTED), error));
+  if (*text == SH_TABLE_FROM_SHEET || *text == SH_TABLE_FROM_ARRAYS) table->source = *text++;
+  SH_TRY(read_directives(table, text, error));
   SH_TRY(split(table, text, error));
   if (rows->count == 0) return sh_bad_input(error, "%s: the file is empty", table->path);
   if (!sh_layout_find(rows, table->declared.header, &table->layout)) {
@@ -182,6 +183,10 @@ void sh_table_destroy(ShTable *table) {
 
 const char *sh_table_path(const ShTable *table) {
   return table->path;
+}
+
+bool sh_table_follows(const ShTable *table, int column, int other) {
+  return table->source != SH_TABLE_FROM_ARRAYS && other >= 0 && column == other + 1;
 }
 
 int sh_table_column_count(const ShTable *table) {

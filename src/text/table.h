@@ -63,6 +63,9 @@ static inline bool sh_table_is_plain_error(const ShTable *table, int column) {
   return heading->sign != SH_NO_ERROR && !*heading->subject;
 }
 
+/* Whether its author put it right after `other`. A file's named arrays have no order. */
+bool sh_table_follows(const ShTable *table, int column, int other);
+
 /* Where the errors of `column` certainly are: in the one column that is named for it, or in its own
  * cells, as 40.4(4). -1 if nowhere. Neither a plain "error" nor sigma_x counts. */
 int sh_table_error_column(const ShTable *table, int column);
@@ -123,7 +126,7 @@ typedef struct {
 /* Rows left out are counted aloud. After a failure there is nothing to release. */
 ShStatus sh_table_measure(const ShTable *table, int count, const ShWanted *wanted,
                           const ShReporter *reporter, ShColumns *columns, ShError *error);
-/* The same in the file's own units, for columns given by name or position. */
+/* The same for pure numbers, in columns given by name or position. */
 ShStatus sh_table_select(const ShTable *table, int count, const char *const *names,
                          const ShReporter *reporter, ShColumns *columns, ShError *error);
 void sh_columns_release(ShColumns *columns);

@@ -35,7 +35,7 @@ ShCensus sh_row_census(const ShRows *rows, const ShRow *row) {
 
 bool sh_row_contradicts(const ShRows *rows, const ShRow *row, const ShRow *model) {
   const char *cell = rows->pool + row->start, *usual = rows->pool + model->start;
-  if (!*usual && is_word(sh_cell_read(cell).kind)) return true;
+
   for (int i = 0; i < row->filled && i < model->filled; i++) {
     if (is_word(sh_cell_read(cell).kind) && is_value(sh_cell_read(usual).kind)) return true;
     cell = sh_cell_next(cell);
@@ -94,12 +94,19 @@ static Run elect_run(const ShRows *rows) {
   return best[winner];
 }
 
+/* Data whose first column is empty may have settings above them, or beside them in that column. */
 static size_t first_full_row(const ShRows *rows, Run run) {
-  const ShRow *model = &rows->row[run.last];
-  for (const ShRow *row = rows->row; row < model; row++)
-    if (!row->comment && row->filled == run.filled &&
-        sh_row_census(rows, row).numbers >= run.numbers && !sh_row_contradicts(rows, row, model))
+  const ShRow *model = &rows->row[run.last], *last_text = model;
+  const bool indented = !rows->pool[model->start];
+  while (indented && last_text > rows->row && sh_row_census(rows, last_text).numbers > 0)
+    last_text--;
+  for (const ShRow *row = rows->row; row < model; row++) {
+    if (row->comment || row->filled != run.filled) continue;
+    if (indented && row < last_text && is_word(sh_cell_read(rows->pool + row->start).kind))
+      continue;
+    if (sh_row_census(rows, row).numbers >= run.numbers && !sh_row_contradicts(rows, row, model))
       return (size_t)(row - rows->row);
+  }
   return run.last;
 }
 

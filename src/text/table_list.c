@@ -16,6 +16,7 @@ static const char *find_opening(const char *text) {
   while (isalnum((unsigned char)*after) || *after == '_') after++;
   after += strspn(after, " ");
   if (*after == '=') text = after + 1 + strspn(after + 1, SPACE);
+  if (strncmp(text, "array(", 6) == 0) text += 6;
   return *text == '{' || *text == '[' ? text : NULL;
 }
 

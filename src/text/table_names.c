@@ -158,16 +158,22 @@ ShStatus sh_table_locate_all(const ShTable *table, int count, const char *const 
   return SH_OK;
 }
 
-static bool is_error_of(const ShTable *table, int column, int other) {
+int sh_table_error_subject(const ShTable *table, int column) {
   const ShHeading *heading = &table->headings[column];
-  return heading->sign != SH_NO_ERROR && column != other &&
-         sh_names_agree(heading->subject, table->headings[other].bare);
+  int in_other_case = -1;
+  for (int other = 0; other < table->columns && *heading->subject; other++) {
+    if (other == column) continue;
+    if (sh_names_agree(heading->subject, table->headings[other].bare)) return other;
+    if (strcasecmp(heading->subject, table->headings[other].bare) == 0) in_other_case = other;
+  }
+  return heading->sign == SH_SURELY_ERROR ? in_other_case : -1;
 }
 
-int sh_table_error_subject(const ShTable *table, int column) {
-  for (int other = 0; other < table->columns; other++)
-    if (is_error_of(table, column, other)) return other;
-  return -1;
+static bool is_error_of(const ShTable *table, int column, int other) {
+  const char *subject = table->headings[column].subject, *bare = table->headings[other].bare;
+  return column != other && *subject &&
+         (sh_names_agree(subject, bare) ||
+          (strcasecmp(subject, bare) == 0 && sh_table_error_subject(table, column) == other));
 }
 
 int sh_table_error_column(const ShTable *table, int column) {

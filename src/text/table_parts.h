@@ -21,8 +21,9 @@ enum {
   SH_TABLE_ROWS_MAX = 10000000,
   SH_TABLE_COLUMNS_MAX = 10000,
   SH_TABLE_HEADERS_MAX = 5,
-  /* Starts text that was made from a binary file: it has tabs and decimal points. */
-  SH_TABLE_IMPORTED = 1,
+  /* These start text that was made from a binary file: it has tabs and decimal points. */
+  SH_TABLE_FROM_SHEET = 1,
+  SH_TABLE_FROM_ARRAYS = 2,
 };
 
 /* A line that is not empty, or several that a quoted cell joins. Ten million must fit in memory. */
@@ -79,7 +80,8 @@ struct ShTable {
   ShHeading *headings;
   ShContent *contents;
   ShTimeBase time_base;
-  int power; /* of ten, common to all cells, as MATLAB prints it above a matrix */
+  char source; /* one of the SH_TABLE_FROM, or 0 */
+  int power;   /* of ten, common to all cells, as MATLAB prints it above a matrix */
 };
 
 /* The layout is judged from the first rows. This says when there are enough of them. */
@@ -112,8 +114,7 @@ typedef struct {
 } ShCensus;
 
 ShCensus sh_row_census(const ShRows *rows, const ShRow *row);
-/* Whether `row` has a word in a column where `model` has a number, or starts with a word
- * where `model` has nothing. */
+/* Whether `row` has a word in a column where `model` has a number. */
 bool sh_row_contradicts(const ShRows *rows, const ShRow *row, const ShRow *model);
 
 /* False if no row holds a number. `header` is that of ShDirectives. */

@@ -200,6 +200,30 @@ ShStatus sh_table_measure(const ShTable *table, int count, const ShWanted *wante
   return status;
 }
 
+/* A law or an equation of state is in the gas's own units, which a heading may well name. A letter
+ * after its name, as in D_s, is a subscript. */
+static ShStatus make_pure(const ShTable *table, const ShReporter *reporter, ShColumns *columns,
+                          int index, ShError *error) {
+  static const char *const NATURAL[] = {"hbar", "ħ",  "ℏ",   "T_F", "TF",
+                                        "E_F",  "P0", "P_0", "chi", "χ"};
+  const ShReading *reading = &columns->readings[index];
+  const char *remark = table->headings[reading->column].remark;
+  const bool subscript = !reading->unit.name[1] && strchr(reading->name, '_');
+  bool natural = !*remark;
+  for (int i = 0; i < SH_COUNT(NATURAL); i++) natural = natural || strstr(remark, NATURAL[i]);
+  if ((reading->unit.dimension > SH_PURE_NUMBER && !subscript) || strstr(remark, "/s"))
+    return sh_bad_input(error,
+                        "%s:%ld: column \"%s\" has a unit, but this table holds ratios, such "
+                        "as T/T_F and D in hbar/m; convert it",
+                        table->path, sh_table_header_line(table), reading->name);
+  if (!natural || table->headings[reading->column].qualifiers & ~(unsigned)SH_AT_CENTRE)
+    sh_warn(reporter, "%s:%ld: %s, is used as it stands", table->path, sh_table_header_line(table),
+            reading->sentence);
+  for (size_t row = 0; row < columns->rows && sh_unit_is_percent(reading->unit); row++)
+    columns->values[index][row] /= 100;
+  return SH_OK;
+}
+
 ShStatus sh_table_select(const ShTable *table, int count, const char *const *names,
                          const ShReporter *reporter, ShColumns *columns, ShError *error) {
   *columns = (ShColumns){0};
@@ -210,6 +234,9 @@ ShStatus sh_table_select(const ShTable *table, int count, const char *const *nam
                         : sh_fail(error, "%s: out of memory", table->path);
   for (int i = 0; i < count && status == SH_OK; i++) wanted[i] = (ShWanted){chosen[i], ""};
   if (status == SH_OK) status = sh_table_measure(table, count, wanted, reporter, columns, error);
+  for (int i = 0; i < columns->columns && status == SH_OK; i++)
+    status = make_pure(table, reporter, columns, i, error);
+  if (status != SH_OK) sh_columns_release(columns);
   free(chosen);
   free(wanted);
   return status;

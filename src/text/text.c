@@ -60,9 +60,9 @@ static int plain_index(const char *at) {
   return -1;
 }
 
-/* East Asian keyboards type + , - . / and the digits as U+FF0B to U+FF19. */
+/* East Asian keyboards type the digits and most punctuation as U+FF01 to U+FF3F. */
 static bool is_full_width(const char *at) {
-  return at[0] == '\xEF' && at[1] == '\xBC' && (unsigned char)(at[2] - '\x8B') <= 14;
+  return at[0] == '\xEF' && at[1] == '\xBC' && (unsigned char)(at[2] - '\x81') <= '_' - '!';
 }
 
 static void replace_characters(char *text, bool line_ends_only) {
@@ -73,7 +73,7 @@ static void replace_characters(char *text, bool line_ends_only) {
       in += strlen(PLAIN[i].fancy);
       if (*PLAIN[i].plain) *out++ = *PLAIN[i].plain;
     } else if (!line_ends_only && is_full_width(in)) {
-      *out++ = (char)('+' + (in[2] - '\x8B'));
+      *out++ = (char)('!' + (in[2] - '\x81'));
       in += 3;
     } else {
       *out++ = *in++;

@@ -167,14 +167,15 @@ def test_a_missing_library_is_named(tmp_path):
     assert "apt install libfreexl1" in done.stderr and "CSV" in done.stderr
 
 
-def test_infer_reads_a_workbook_on_two_ranks(tmp_path):
+def test_infer_reads_a_workbook_and_datasets_on_two_ranks(tmp_path):
+    hdf5(tmp_path / "a.h5", {"atoms": 2e5, "error": 3900 / 213.3**2, "rate_per_s": 1000 / 213.3})
     xlsx(tmp_path / "a.xlsx", rates=[("N (per spin)", "tau (s)"), (1e5, "0.2133(39)")])
     (tmp_path / "a.csv").write_text("atoms,decay_ms,error\n2e5,213.3,3.9\n")
     rows = []
-    for name, ranks in ("a.xlsx", 2), ("a.csv", 1):
+    for name, ranks in ("a.xlsx", 2), ("a.h5", 2), ("a.csv", 1):
         done = attempt("infer", ROOT / "inputs/li6_cigar.ini", tmp_path / name, "model.kind=spin",
                        "grid.cells=8 8", "grid.extent=5 110", "infer.hold=beta", ranks=ranks)
         assert done.returncode == 0, done.stderr
         rows += json.loads(done.stdout)["rows"]
     for name in ("t_over_tf", "diffusion", "diffusion_error"):
-        assert rows[0][name] == pytest.approx(rows[1][name], rel=1e-6)
+        assert [row[name] for row in rows] == pytest.approx([rows[-1][name]] * 3, rel=1e-6)

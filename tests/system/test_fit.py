@@ -1,12 +1,13 @@
 """spinhydro fit: on real laboratory files, on runs' histories and against SciPy."""
 import json
 import math
+import subprocess
 
 import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
-from harness import Run, shared_data, spinhydro
+from harness import ENVIRONMENT, Run, command, shared_data, spinhydro
 from spinhydro.plot_results import result_figure
 
 
@@ -169,3 +170,108 @@ def test_the_plot_shows_data_fit_and_residuals(noisy, tmp_path):
     assert data.get_ydata() == pytest.approx(y[order])
     assert curve.get_ydata() == pytest.approx(damped(curve.get_xdata(), *values))
     assert residuals.get_ydata() == pytest.approx((y - damped(t, *values))[order])
+
+
+def ringing(path, extra=0, failed=()):
+    """A cloud's width, as a mode of 5.5 rad/ms. `extra` is added to it, and `failed` lines are 0."""
+    t = 0.2 * np.arange(100)
+    y = damped(t, 0.1, 2, 30, 5.5, 1) + np.random.default_rng(3).normal(0, 0.03, t.size)
+    y += extra(t) if extra else 0
+    y[[line - 2 for line in failed]] = 0
+    return save(path, "hold_ms,width_um", t, y)
+
+
+@pytest.mark.parametrize("extra, failed, options", [
+    (lambda t: 0.15 * t, [], ["--model", "damped_drift"]),
+    (lambda t: 1.5 * np.cos(0.4 * t), [], ["--model", "two_modes"]),
+    (None, [2, 19, 57], ["--robust"]),
+    (lambda t: 0.15 * t, [30, 31], ["--model", "damped_drift", "--robust"]),
+], ids=["drift", "second mode", "failed shots", "both"])
+def test_the_warning_names_the_option_that_mends_the_fit(tmp_path, extra, failed, options):
+    path = ringing(tmp_path / "mode.csv", extra, failed)
+    warning = " ".join(fit(path, "--model", "damped")["warnings"])
+    assert [word for word in ("damped_drift", "two_modes", "--robust") if word in warning] == [
+        word for word in options if word != "--model"]
+    found = fit(path, "--model", "damped", *options)
+    assert found["rejected"] == failed and not found["warnings"]
+    assert abs(found["rate"] - 0.1) < 3 * found["rate_error"] < 0.005
+    assert abs(found["omega"] - 5.5) < 3 * found["omega_error"] < 0.005
+    assert found["frequency_hz"] == pytest.approx(1000 * found["omega"] / (2 * math.pi))
+
+
+def test_a_failed_shot_in_a_decay_does_not_pass_in_silence(tmp_path):
+    t = np.arange(20.0)
+    y = np.exp(-0.1 * t) + np.random.default_rng(4).normal(0, 0.005, t.size)
+    y[7] = 0
+    assert "line 9" in fit(save(tmp_path / "a.csv", "t,y", t, y))["warnings"][0]
+
+
+def test_repeated_shots_give_the_errors_of_their_means(tmp_path):
+    t = np.repeat(np.arange(6.0), 2)
+    y = np.exp(-0.3 * t) + np.tile([-0.01, 0.01], 6)
+    found = fit(save(tmp_path / "shots.csv", "t,y", t, y), "--error", "repeats")
+    means = fit(save(tmp_path / "means.csv", "t,y,dy", t[::2], np.exp(-0.3 * t[::2]), [0.01] * 6))
+    assert (found["points"], found["error"], means["error"]) == (6, "repeats", "dy")
+    assert found["rate"] == pytest.approx(0.3)
+    assert found["rate_error"] == pytest.approx(means["rate_error"])
+
+
+def test_each_column_says_how_it_was_read(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("e_N (%),N (10^3),hold (ms)\n1,8,0\n1,4,100\n1,2,200\n1,9,300\n")
+    found = fit(path, "--window", ":0.2s")
+    assert [(column["role"], column["read_as"]) for column in found["columns"]] == [
+        ("x", 'column 3, "hold (ms)", in ms'), ("y", 'column 2, "N (10^3)", multiplied by 1e3'),
+        ("error", 'column 1, "e_N (%)", the error of N (10^3), in per cent of it')]
+    assert (found["amplitude"], found["rate_per_s"]) == pytest.approx((8000, 10 * math.log(2)))
+    assert found["rate_error"] == pytest.approx(0.01 / math.sqrt(2 * 100**2))
+    assert found["columns"][2]["read_as"] in spinhydro("fit", path).stdout
+    assert fit(path, "--error", "none")["chi_squared"] is None
+
+
+# From NIST's Statistical Reference Datasets: x, y, and each certified value with its error.
+CERTIFIED = {
+    "BoxBOD": ("exp_rise", [1, 2, 3, 5, 7, 10], [109, 149, 149, 191, 213, 224],
+               {"amplitude": (2.1380940889E+02, 1.2354515176E+01),
+                "rate": (5.4723748542E-01, 1.0455993237E-01)}),
+    "Misra1a": (
+        "exp_rise",
+        [77.6, 114.9, 141.1, 190.8, 239.9, 289.0, 332.8, 378.4, 434.8, 477.3, 536.8, 593.1, 689.1,
+         760.0],
+        [10.07, 14.73, 17.94, 23.93, 29.61, 35.18, 40.02, 44.82, 50.76, 55.05, 61.01, 66.4, 75.47,
+         81.78],
+        {"amplitude": (2.3894212918E+02, 2.7070075241E+00),
+         "rate": (5.5015643181E-04, 7.2668688436E-06)}),
+    "MGH17": (
+        "two_exp",
+        range(0, 330, 10),
+        [0.844, 0.908, 0.932, 0.936, 0.925, 0.908, 0.881, 0.85, 0.818, 0.784, 0.751, 0.718, 0.685,
+         0.658, 0.628, 0.603, 0.58, 0.558, 0.538, 0.522, 0.506, 0.49, 0.478, 0.467, 0.457, 0.448,
+         0.438, 0.431, 0.424, 0.42, 0.414, 0.411, 0.406],
+        {"offset": (3.7541005211E-01, 2.0723153551E-03),
+         "amplitude": (1.9358469127E+00, 2.2031669222E-01),
+         "amplitude_2": (-1.4646871366E+00, 2.2175707739E-01),
+         "rate": (1.2867534640E-02, 4.4861358114E-04),
+         "rate_2": (2.2122699662E-02, 8.9471996575E-04)}),
+}
+
+
+@pytest.mark.parametrize("problem", CERTIFIED)
+def test_nists_certified_values_from_below_a_page_of_prose(tmp_path, problem):
+    model, x, y, certified = CERTIFIED[problem]
+    lines = ["Data:  1 response and 1 predictor  (lines 61 to 66)", ""]
+    lines += [f"  b{i + 1} =  1  100  {value:E}  {error:E}"
+              for i, (value, error) in enumerate(certified.values())]
+    lines += [f"Number of observations:  {len(x)}", "", "Data:  y  x"]
+    (tmp_path / "a.dat").write_text("\n".join([*lines, *map("  {}  {}".format, y, x), ""]))
+    found = fit(tmp_path / "a.dat", "--model", model)
+    for name, expected in certified.items():
+        assert (found[name], found[f"{name}_error"]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_too_many_rows_are_refused_as_such_in_little_memory(tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_bytes(b"t,y\n" + b"1,2\n" * (10**7 + 10))
+    done = subprocess.run(["bash", "-c", 'ulimit -v 1000000; exec "$@"', "-", *command("fit", path)],
+                          capture_output=True, text=True, env=ENVIRONMENT, timeout=120)
+    assert done.returncode == 2 and "more than the limit of 10000000 rows" in done.stderr

@@ -11,6 +11,7 @@
 #include "text/text.h"
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* `*accepted` counts the inputs that got through, so that a fuzzer cannot pass by refusals alone.
  */
@@ -134,6 +135,22 @@ static inline const char *fuzz_ini(const char *text, int *accepted) {
   const char *broken = status == SH_OK ? judge_round_trip(params) : judge_refusal(status, &error);
   sh_params_destroy(params);
   return broken;
+}
+
+/* A file of any format, as a user names it. */
+static inline const char *fuzz_file(const char *bytes, size_t size, int *accepted) {
+  char path[] = "/tmp/fuzzed-XXXXXX";
+  const int file = mkstemp(path);
+  const bool written = file >= 0 && write(file, bytes, size) == (ssize_t)size;
+  if (file >= 0) (void)close(file);
+  ShTable *table;
+  ShError error;
+  const ShStatus status = sh_table_read(path, NULL, &table, &error);
+  (void)unlink(path);
+  *accepted += status == SH_OK;
+  const char *broken = status == SH_OK ? judge_guessed_curve(table) : judge_refusal(status, &error);
+  sh_table_destroy(table);
+  return written ? broken : "the test must be able to write in /tmp";
 }
 
 /* Bytes reach every parser as they do from a file: through the decoder. */

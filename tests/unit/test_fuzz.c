@@ -72,6 +72,7 @@ static void print_sample(const Sample *sample) {
   (void)fputc('\n', stderr);
 }
 
+/* Without a `target` the seeds are binary files, in which ~ stands for a zero. */
 static void fuzz(FuzzTarget target, const char *const *seeds, size_t seed_count, long rounds) {
   const char *setting = getenv("SPINHYDRO_FUZZ");
   const long effort = setting ? strtol(setting, NULL, 10) : 1;
@@ -83,11 +84,14 @@ static void fuzz(FuzzTarget target, const char *const *seeds, size_t seed_count,
     const char *seed = seeds[below(random, seed_count)];
     Sample sample = {0};
     insert(&sample, 0, seed, strlen(seed));
+    for (size_t i = 0; i < sample.size && !target; i++)
+      if (sample.data[i] == '~') sample.data[i] = 0;
     for (size_t n = 1 + below(random, 4); n > 0; n--) mutate(random, &sample);
     /* A block of the exact size, so that ASan sees a read past its end. */
     char *exact = malloc(sample.size + !sample.size);
     memcpy(exact, sample.data, sample.size);
-    const char *broken = fuzz_bytes(target, exact, sample.size, &accepted);
+    const char *broken = target ? fuzz_bytes(target, exact, sample.size, &accepted)
+                                : fuzz_file(exact, sample.size, &accepted);
     free(exact);
     if (!broken) continue;
     print_sample(&sample);
@@ -121,6 +125,16 @@ Test(fuzz, numbers) {
 
 Test(fuzz, tables) {
   fuzz(fuzz_table, TABLES, SH_COUNT(TABLES), 3000);
+}
+
+Test(fuzz, numpy_arrays) {
+  static const char *const seeds[] = {
+      "\x93NUMPY\x01~\x3C~{'descr': '<i2', 'fortran_order': False, 'shape': (3, 2), }\n"
+      "\x01~\x08~\x02~\x04~\x03~\x02~ and as much again, for a longer header to run into",
+      "\x93NUMPY\x01~\x5C~{'descr': [('t', '>u2'), ('s', '<U1'), ('y', '<f4')], 'fortran_order': "
+      "True, "
+      "'shape': (2,)}\n~\x01z~~~~~\x80\x40~\x02z~~~~~~\x40 and as much again, for a longer header"};
+  fuzz(NULL, seeds, SH_COUNT(seeds), 2000);
 }
 
 Test(fuzz, measurements) {

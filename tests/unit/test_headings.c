@@ -92,6 +92,8 @@ Test(layouts, the_data_are_found_with_their_times) {
       {"X,CH2,Start,Increment,\nSequence,Volt,0,5e-1\n0,8,\n1,4,\n2,2,\n", "X", "CH2"},
       {"CH1V,t0 =0s, tInc = 500ms\n8,,\n4,,\n2,,\n", "time", "CH1V"},
       {"Model,A 12\nSample rate,2 Sa/s\n\nCH1,CH2\n8,1\n4,1\n2,1\n", "time", "CH1"},
+      {"Length,3,,0,8\nSource,CH1,,500,4\n,,,1000,2\n", "4", "5"},
+      {"array([[0., 8.],\n [500., 4.],\n [1000., 2.]])\n", "1", "2"},
       {"# dt = 0.5 s\n8\n4\n2\n", "time", "1"},
       {"Decimal_Separator\t,\nSamples\t3\t3\nX0\t0,0\t0,0\nDelta_X\t0,500\t0,500\n***End_of_Header*"
        "**\n"

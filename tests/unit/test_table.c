@@ -17,8 +17,12 @@ static ShStatus select_t_and_y(const char *bytes, ShColumns *columns) {
   SH_TRY(sh_text_decode("f.csv", bytes, strlen(bytes), &text, &error));
   ShStatus status = sh_table_parse("f.csv", text, &reporter, &table, &error);
   free(text);
+  int chosen[2];
   if (status == SH_OK)
-    status = sh_table_select(table, 2, (const char *[]){"t", "y"}, &reporter, columns, &error);
+    status = sh_table_locate_all(table, 2, (const char *[]){"t", "y"}, &reporter, chosen, &error);
+  if (status == SH_OK)
+    status = sh_table_measure(table, 2, (ShWanted[]){{chosen[0], "t"}, {chosen[1], "y"}}, &reporter,
+                              columns, &error);
   sh_table_destroy(table);
   return status;
 }
@@ -106,6 +110,29 @@ Test(table, what_is_ambiguous_is_refused_with_its_line) {
 Test(table, a_declared_decimal_mark_settles_three_digits) {
   expect_values("# decimal=comma\nt;y\n1;1,234\n", 1, (double[]){1}, (double[]){1.234});
   expect_values("# decimal=point\nt;y\n1;1,234\n", 1, (double[]){1}, (double[]){1234});
+}
+
+Test(table, a_table_of_ratios_takes_scales_and_refuses_units) {
+  static const struct {
+    const char *text;
+    ShStatus status;
+  } cases[] = {{"T/T_F (%),D_s (10^3)\n50,0.006\n", SH_OK},
+               {"T (T_F),D (hbar/m)\n0.5,6\n", SH_OK},
+               {"T (nK),D\n0.5,6\n", SH_BAD_INPUT},
+               {"T/T_F,D (um^2/s)\n0.5,6\n", SH_BAD_INPUT}};
+  for (int i = 0; i < SH_COUNT(cases); i++) {
+    const ShReporter reporter = listen_into(&warnings);
+    ShTable *table;
+    ShColumns columns;
+    cr_assert_eq(sh_table_parse("f.csv", cases[i].text, &reporter, &table, &error), SH_OK);
+    cr_assert_eq(sh_table_select(table, 2, (const char *[]){"1", "2"}, &reporter, &columns, &error),
+                 cases[i].status, "%s", cases[i].text);
+    cr_expect(cases[i].status != SH_OK ||
+              (columns.values[0][0] == 0.5 && columns.values[1][0] == 6));
+    cr_expect_str_empty(warnings.text);
+    sh_columns_release(&columns);
+    sh_table_destroy(table);
+  }
 }
 
 Test(table, three_decimals_throughout_are_read_as_such_aloud) {

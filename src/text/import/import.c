@@ -115,7 +115,8 @@ static void write_columns(const ShImport *import, int table, size_t rows, ShBuff
 static ShStatus write_table(const ShImport *import, int table, size_t rows_max, char **text) {
   const ShItem *item = &import->items[table];
   ShBuffer bytes = {0};
-  sh_buffer_add(&bytes, (const char[]){SH_TABLE_IMPORTED}, 1);
+  sh_buffer_add(
+      &bytes, (const char[]){import->is_workbook ? SH_TABLE_FROM_SHEET : SH_TABLE_FROM_ARRAYS}, 1);
   if (import->is_workbook)
     sh_buffer_add(&bytes, item->text.data, item->text.size);
   else
