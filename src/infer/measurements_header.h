@@ -33,6 +33,12 @@ const char *sh_column_resembles(const ShTable *table, int column, int count,
 ShStatus sh_column_refuse_resemblance(const ShTable *table, int column, const char *known,
                                       ShError *error);
 
+/* The lab key whose values a column holds, or NULL. */
+const ShKey *sh_column_lab_key(const ShTable *table, int column);
+
+/* Keeps `candidate` in `*found`, which starts as -1. A second one is harmless only as a copy. */
+ShStatus sh_column_offer(const ShTable *table, int candidate, int *found, ShError *error);
+
 /* Refuses two columns for one quantity. */
 ShStatus sh_columns_refuse_twins(const ShTable *table, int one, int other, ShError *error);
 

@@ -214,7 +214,13 @@ Test(measurements, every_header_means_what_it_says) {
       {"T (nK),error (ms),decay_ms\n750,4,200\n", "lab.temperature_nk=750 "},
       {"fz,ω_r/2π (kHz),decay_ms,error\n20,0.5,200,4\n", "lab.radial_hz=500 lab.axial_hz=20 "},
       {"omega_z (rad/s),decay_ms,error\n62.83185307179586,200,4\n", "lab.axial_hz=10 "},
-      {"window (s),decay_ms,error\n0 0.1,200,4\n", "lab.window_ms=0 0.1 s "}};
+      {"window (s),decay_ms,error\n0 0.1,200,4\n", "lab.window_ms=0 0.1 s "},
+      {"T (uK),error,decay_ms,error\n0.75,0.02,200,4\n",
+       "lab.temperature_nk=750 lab.temperature_nk_error=20 "},
+      {"N (per spin),dN (%),decay_ms,error\n1e5,10,200,4\n",
+       "lab.atoms=200000 lab.atoms_error=20000 "},
+      {"atoms,decay_ms,error\n2.0(2)e5,200,4\n", "lab.atoms=200000 lab.atoms_error=20000 "},
+      {"temperature_nk_error,decay_ms,error\n20,200,4\n", "lab.temperature_nk_error=20 "}};
   for (int i = 0; i < SH_COUNT(tables); i++) {
     const ShReporter reporter = listen_into(&messages);
     ShMeasurements all;
