@@ -173,7 +173,7 @@ def test_the_plot_shows_data_fit_and_residuals(noisy, tmp_path):
 
 
 def ringing(path, extra=0, failed=()):
-    """A cloud's width, as a mode of 5.5 rad/ms. `extra` is added to it, and `failed` lines are 0."""
+    """A cloud's width, as a mode of 5.5 rad/ms, plus `extra`. The `failed` lines hold 0."""
     t = 0.2 * np.arange(100)
     y = damped(t, 0.1, 2, 30, 5.5, 1) + np.random.default_rng(3).normal(0, 0.03, t.size)
     y += extra(t) if extra else 0
@@ -272,6 +272,7 @@ def test_nists_certified_values_from_below_a_page_of_prose(tmp_path, problem):
 def test_too_many_rows_are_refused_as_such_in_little_memory(tmp_path):
     path = tmp_path / "long.csv"
     path.write_bytes(b"t,y\n" + b"1,2\n" * (10**7 + 10))
-    done = subprocess.run(["bash", "-c", 'ulimit -v 1000000; exec "$@"', "-", *command("fit", path)],
+    capped = ["bash", "-c", 'ulimit -v 1000000; exec "$@"', "-"]
+    done = subprocess.run([*capped, *command("fit", path)],
                           capture_output=True, text=True, env=ENVIRONMENT, timeout=120)
     assert done.returncode == 2 and "more than the limit of 10000000 rows" in done.stderr
