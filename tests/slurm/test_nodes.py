@@ -52,7 +52,9 @@ def test_the_hosts_are_apart_and_have_no_route_out(slurm):
 @pytest.mark.parametrize("keys", [
     (*CUBE, "grid.ranks=2 2 2"), (*CUBE, "model.kind=ten_moment", "grid.ranks=2 2 2"),
     ("model.kind=boltzmann", "gas.beta_t=0.5", "boltzmann.walkers=512",
-     "boltzmann.precision=0.02")], ids=["spin", "ten_moment", "boltzmann"])
+     "boltzmann.precision=0.02"),
+    ("model.kind=dsmc", "dsmc.particles=20000", "init.kind=shifted", *SHORT)],
+    ids=["spin", "ten_moment", "boltzmann", "dsmc"])
 def test_eight_ranks_on_four_nodes_give_the_bits_of_one(slurm, tmp_path, keys):
     before = [host.bytes_sent() for host in slurm.hosts.values()]
     slurm.call(*SRUN, "--nodes=4", "--ntasks=8", PROGRAM, "run", "/dev/null", *keys, "-o", "many",

@@ -15,7 +15,9 @@ SHORT = ("time.max_steps=2", "output.snapshot_every=1")
 LINEAR = (*SHORT, "model.linear=true", "grid.cells=40 120")
 MODELS = {"spin": (*SHORT, "grid.cells=40 120"), "linear": LINEAR,
           "ten_moment": (*SHORT, "grid.cells=40 120", "model.kind=ten_moment"),
-          "boltzmann": ("time.max_steps=2", "model.kind=boltzmann")}
+          "boltzmann": ("time.max_steps=2", "model.kind=boltzmann"),
+          "kinetic": (*SHORT, "model.kind=kinetic", "kinetic.tolerance=0.05"),
+          "dsmc": (*SHORT, "model.kind=dsmc", "dsmc.particles=20000", "init.kind=shifted")}
 
 
 def fail_allocation(directory, keys, ranks=2, **settings):
@@ -35,6 +37,7 @@ def test_petsc_runs_out_of_memory_on_two_ranks_of_three(tmp_path):
 @pytest.mark.parametrize("model, owner, rank, tries", [
     ("spin", "spinhydro", 1, 3), slow("spin", "spinhydro", 0, 30), slow("spin", "libpetsc", 1, 3),
     slow("ten_moment", "spinhydro", 1, 30), slow("boltzmann", "spinhydro", 1, 8),
+    slow("kinetic", "spinhydro", 0, 15), slow("dsmc", "spinhydro", 1, 15),
     slow("linear", "spinhydro", 1, 15), slow("linear", "libpetsc", 0, 6)])
 def test_allocations_fail_in_turn(tmp_path, model, owner, rank, tries):
     log = tmp_path / "log"
