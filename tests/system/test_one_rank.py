@@ -8,7 +8,7 @@ import pytest
 
 from faulty import preload
 from harness import BUILD, ENVIRONMENT, Run, spinhydro
-from runs import ENDLESS, Job, slow, wait_until
+from runs import ENDLESS, Job, assert_same_run, slow, wait_until
 from shell import call
 
 SHORT = ("time.max_steps=2", "output.snapshot_every=1")
@@ -21,8 +21,11 @@ MODELS = {"spin": (*SHORT, "grid.cells=40 120"), "linear": LINEAR,
 
 
 def fail_allocation(directory, keys, ranks=2, **settings):
+    """The one message, or None if the run did without."""
     with Job(directory, *keys, ranks=ranks, env=preload("no_memory", **settings)) as job:
         status = job.finish()
+    if status == 0:
+        return None
     assert status in (1, 2) and "{" not in job.stdout, f"{settings}: {job.stderr}"
     messages = re.findall("spinhydro: error: (.*)", job.stderr)
     assert len(messages) == 1 and "memory" in messages[0], f"{settings}: {job.stderr}"
@@ -43,9 +46,28 @@ def test_allocations_fail_in_turn(tmp_path, model, owner, rank, tries):
     log = tmp_path / "log"
     Run(tmp_path / "count", *MODELS[model], ranks=2,
         env=preload("no_memory", kind=owner, rank=rank, log=log))
-    count = len(log.read_text().splitlines())
+    count, failures = len(log.read_text().splitlines()), 0
     for index in sorted({(2 * i + 1) * count // (2 * tries) for i in range(tries)}):
-        fail_allocation(tmp_path / str(index), MODELS[model], kind=owner, rank=rank, at=index)
+        directory = tmp_path / str(index)
+        if fail_allocation(directory, MODELS[model], kind=owner, rank=rank, at=index):
+            failures += 1
+        else:  # it served only an estimate
+            assert_same_run(directory, tmp_path / "count")
+    assert failures > 1
+
+
+@pytest.mark.slow
+def test_a_lack_of_memory_is_not_taken_for_a_damaged_checkpoint(tmp_path):
+    keys, log = (*MODELS["spin"], "--restart"), tmp_path / "log"
+    saved = Run(tmp_path / "saved", *keys, "time.max_steps=1").directory
+    Run(shutil.copytree(saved, tmp_path / "count"), *keys, ranks=2,
+        env=preload("no_memory", kind="spinhydro", rank=1, log=log))
+    messages = ""
+    for index in range(len(log.read_text().splitlines())):
+        directory = shutil.copytree(saved, tmp_path / str(index))
+        messages += fail_allocation(directory, keys, kind="spinhydro", rank=1, at=index)
+        assert not (directory / "checkpoint.damaged").exists()
+    assert "cannot continue from" in messages
 
 
 @pytest.mark.parametrize("ranks, rank, last", [(2, 0, 4), slow(1, 0, 99), slow(2, 0, 99),

@@ -24,7 +24,7 @@ UNIT_TESTS := $(if $(filter system,$(STACK))$(CRITERION_DIR),$(BUILD)/unit_tests
 .PHONY: test-conda test-stack test test-unit test-system test-long test-slurm test-sanitize sanitized-tests
 NEEDS_test := build unit plot test
 test: $(UNIT_TESTS) $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
-	$(or $(UNIT_TESTS),@echo "no unit tests: conda-forge has no Criterion, and CRITERION_DIR is not set")
+	$(or $(UNIT_TESTS),@echo "no unit tests: they need Criterion (CRITERION_DIR) and conda-forge has none")
 	$(PYTEST_SYSTEM) -m 'not slow'
 
 NEEDS_test-unit := build unit
