@@ -169,6 +169,29 @@ def test_a_uniform_relaxation_time_gives_drudes_rate(tmp_path):
     assert summary["decay"]["reduced_rate"] == pytest.approx(2, rel=1e-3)
 
 
+def test_rare_collisions_damp_the_sloshing_as_the_moment_method_says(tmp_path):
+    """Vichi and Stringari, Phys. Rev. A 60, 4734 (1999). It is exact while few atoms have collided.
+    The drag is the lowest Sonine order's, and the cloud's mean is 2^(-3/2) of the centre's."""
+    history = run(tmp_path, "gas.beta_t=500", "init.kind=shifted", f"time.end={10 * np.pi}").history
+    drag = SONINE / (500 * np.sqrt(0.5)) * 2 ** -1.5
+    assert -np.log(history["d_z"][-1] / history["d_z"][0]) == pytest.approx(
+        drag * history["t"][-1] / 2, rel=0.01)
+
+
+def test_laws_from_a_program(tmp_path):
+    """Its functions have the two terms that its arguments give, for D and then for eta / n."""
+    def rates(start, *terms, **options):
+        return spinhydro(start, *terms, program=BUILD / "tests/programs/kinetic_laws", **options)
+
+    by_keys = run(tmp_path / "spin", "gas.beta=0.02", "gas.beta_t=0.03").summary
+    assert json.loads(rates("dipole", 0.02, 0.03, 1, 1).stdout)["decay"] == by_keys["decay"]
+    by_keys = run(tmp_path / "mode", "init.kind=quadrupole", "gas.beta_t=0.01").summary
+    mode = json.loads(rates("quadrupole", 1, 1, 0, 0.01 * 2813.4 / 1137.3).stdout)["mode"]
+    assert mode["damping"] == pytest.approx(by_keys["mode"]["damping"], rel=1e-3)
+    for bad in ((1, -0.01), ("nan", 0)):
+        assert "mean free path" in rates("dipole", *bad, 1, 1, status=2).stderr
+
+
 def test_the_fermi_sea_has_its_size_and_its_atoms(tmp_path):
     history = run(tmp_path, "gas.eos=fermi", "gas.t_over_tf=0.05", "time.end=0").history
 

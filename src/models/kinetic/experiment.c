@@ -77,6 +77,22 @@ void sh_moment_vector(ShMoment moment, const ShBasis *basis, double *vector) {
   project(&functions[moment], basis, vector);
 }
 
+/* When collisions outrun the trap by more than this, rounding errors outweigh the slow motion. */
+ShStatus sh_experiment_check_time(const ShExperiment *experiment, double density, double time,
+                                  ShError *error) {
+  const double least = 1e-12;
+  if (time * fmin(experiment->omega[SH_X], experiment->omega[SH_Z]) >= least) return SH_OK;
+  return sh_bad_input(error,
+                      "model.kind = kinetic needs a mean free path of at least %g of the cloud's "
+                      "length, but the law for %s "
+                      "gives none, or less, at %.3g times the central density",
+                      least,
+                      experiment->signal == SH_MOMENT_Z
+                          ? "D (beta and beta_t)"
+                          : "the viscosity (alpha and alpha_t, or else beta and beta_t)",
+                      density);
+}
+
 /* D = tau n / (2 chi), with the real susceptibility, and eta = tau p, with the free pressure. */
 ShStatus sh_experiment_rates(const ShExperiment *experiment, const ShBasis *basis, double *rates,
                              ShError *error) {
@@ -84,11 +100,7 @@ ShStatus sh_experiment_rates(const ShExperiment *experiment, const ShBasis *basi
   for (int i = 0; i < basis->shells.count; i++) {
     const ShShell *shell = &basis->shells.shell[i];
     const double time = experiment->transport_time(shell->density, experiment->context);
-    if (!(time > 0))
-      return sh_bad_input(error,
-                          "the law for %s is not positive at %.3g times the central density, and "
-                          "model.kind = kinetic needs a mean free path everywhere",
-                          spin ? "D" : "the viscosity", shell->density);
+    SH_TRY(sh_experiment_check_time(experiment, shell->density, time, error));
     rates[i] = spin ? 1 / (time * shell->capacity * shell->landau) : shell->pressure / time;
   }
   return SH_OK;

@@ -42,6 +42,11 @@ typedef struct {
 void sh_experiment_start(const ShExperiment *experiment, const ShBasis *basis, double *vector);
 void sh_moment_vector(ShMoment moment, const ShBasis *basis, double *vector);
 
+/* Refuses a transport time at this density that is not positive, or too short to keep any digits.
+ */
+ShStatus sh_experiment_check_time(const ShExperiment *experiment, double density, double time,
+                                  ShError *error);
+
 /* The shells' inverse lifetimes that give the gas the experiment's D or viscosity. */
 ShStatus sh_experiment_rates(const ShExperiment *experiment, const ShBasis *basis, double *rates,
                              ShError *error);

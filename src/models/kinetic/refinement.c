@@ -179,6 +179,7 @@ static ShStatus estimate_error(Search *search, const Trial *best, int way, doubl
   for (int steps = 1; steps <= (way == SH_TOTAL_DEGREE ? 3 : 1); steps++) {
     ShResolution other = moved(best->resolution, way, -steps);
     double weight = steps == 3 ? fmin(best->resolution.of[way] / 24.0, 1) : 1;
+    if (way == SH_HIGHEST_TWIST) weight = 1.0 / 3; /* each step leaves a tenth or less */
     if (!sh_resolution_is_valid(search->gas, search->experiment, other)) {
       other = moved(best->resolution, way, steps);
       weight = 2;

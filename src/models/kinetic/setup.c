@@ -142,25 +142,11 @@ static ShStatus check_degrees(const ShProblem *problem, ShError *error) {
                       keys->total_degree, unknowns);
 }
 
-/* When collisions outrun the trap by more than this, rounding errors outweigh the slow motion. */
-static ShStatus check_free_path(const ShProblem *problem, ShError *error) {
-  const double least = 1e-12;
-  const double *omega = problem->cloud.trap.frequency;
-  const double path = transport_time(1, problem) * fmin(omega[SH_X], omega[SH_Z]);
-  if (path >= least) return SH_OK;
-  return sh_bad_input(
-      error,
-      "model.kind = kinetic needs a mean free path of at least %g of the cloud's length, "
-      "and the law for %s gives less at the centre: raise it",
-      least,
-      is_spin(problem) || problem->cloud.viscosity_follows ? "D (beta and beta_t)"
-                                                           : "the viscosity (alpha and alpha_t)");
-}
-
 ShStatus sh_kinetic_resolve(const ShModelKind *kind, ShProblem *problem, int ranks,
                             ShError *error) {
   (void)kind, (void)ranks;
-  SH_TRY(check_free_path(problem, error));
+  const ShExperiment experiment = sh_kinetic_experiment(problem);
+  SH_TRY(sh_experiment_check_time(&experiment, 1, transport_time(1, problem), error));
   SH_TRY(check_degrees(problem, error));
   SH_TRY(choose_grid(problem, error));
   problem->keys.init.axis = SH_Z;
