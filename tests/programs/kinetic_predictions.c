@@ -17,12 +17,13 @@ static double scaled_law(double density, double temperature, void *context) {
 
 static ShStatus predict(ShForward *forward, double factor, ShError *error) {
   Scaled scaled = {&forward->posed.problem->cloud.transport, factor};
-  ShDecay decay = {0};
+  const ShTransport law = {.law = scaled_law, .context = &scaled};
+  ShPrediction prediction = {0};
   const clock_t began = clock();
-  SH_TRY(sh_forward_predict(forward, (ShTransport){.law = scaled_law, .context = &scaled}, &decay,
-                            error));
-  printf("%.17g %.6f\n", decay.rate, (double)(clock() - began) / CLOCKS_PER_SEC);
-  return SH_OK;
+  const ShStatus status = sh_forward_predict(forward, law, 0, &prediction, error);
+  printf("%.17g %.6f\n", prediction.decay.rate, (double)(clock() - began) / CLOCKS_PER_SEC);
+  sh_prediction_release(&prediction);
+  return status;
 }
 
 static ShStatus print_rates(ShParams *params, int count, char **words, ShError *error) {
