@@ -302,8 +302,9 @@ def test_a_restart_to_a_later_end_keeps_its_basis(tmp_path):
     short = run(tmp_path / "run", *keys).summary["kinetic"]
     longer = run(tmp_path / "run", *keys, "time.end=600", "--restart").summary["kinetic"]
     fresh = run(tmp_path / "fresh", *keys, "time.end=600").summary["kinetic"]
-    assert longer["unknowns"] == short["unknowns"] < fresh["unknowns"]
-    assert fresh["converged"] and longer["error"] > short["error"]
+    assert longer["unknowns"] == short["unknowns"]
+    assert longer["vectors"] == short["vectors"] < fresh["vectors"]
+    assert fresh["converged"] and short["converged"] and not longer["converged"]
 
 
 def test_every_instruction_set_gives_the_same_rate(tmp_path):
