@@ -7,13 +7,17 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from PIL import Image
 
 import spinhydro as sh
 from harness import ENVIRONMENT, PROGRAM, ROOT
-from spinhydro.studies.paper import table
+from hermite import Dipole
+from spinhydro.studies.paper import expected, table
 from spinhydro.studies.paper.decay import window_rate
+from spinhydro.studies.paper.expected import Expected
+from spinhydro.studies.paper.fits import exponent
 from spinhydro.studies.paper.study import Claim
 
 # From solvers that share nothing with ours: the start of a row's name, its value, and its digits.
@@ -25,6 +29,8 @@ REFERENCE = [("variational Γ_red, λ = 0.4", 29.178, 1e-3),
              ("Γ_red at D ∝ 1/n, λ = 0.4", 11.2, 5e-3),
              ("Γ_red at D ∝ 1/n, λ = 0.25", 10.1, 5e-3),
              ("the same, λ = 0.4, window 0 to 5", 8.1, 7e-3)]
+FOURTEEN = Expected(14, 1e-3, "exact")
+EXPLAINED = {"why": "The window.", "expected": FOURTEEN}
 
 
 def reproduce(folder, *flags):
@@ -85,14 +91,55 @@ def test_the_scan_of_windows_fits_as_the_program_does(quick):
     assert window_rate(run, 0, 10) == pytest.approx(run.decay.rate, rel=1e-3)
 
 
-def test_a_difference_needs_a_reason_and_a_nan_has_none():
+@pytest.mark.parametrize("changes, by_spacing, unexplained", [
+    ({}, {}, False), ({"ours": 12.1}, {}, True), ({"ours": math.nan}, {}, True),
+    ({"ours": 14, "why": "The window."}, {}, True),
+    ({"ours": 14, "expected": FOURTEEN}, {}, True),
+    ({"ours": 14, **EXPLAINED}, {}, False), ({"ours": 1e6, **EXPLAINED}, {}, True),
+    ({"ours": math.nan, **EXPLAINED}, {}, True), ({"ours": 11, **EXPLAINED}, {}, True),
+    ({"ours": 14.2, **EXPLAINED}, {0.2: 14.2}, False),
+    ({"ours": 14.2, **EXPLAINED}, {0.2: 14.2, 0.05: 14.2}, True),
+    ({"ours": 14.2, "error": 0.1, **EXPLAINED}, {}, False)])
+def test_a_difference_needs_a_reason_and_its_independent_value(changes, by_spacing, unexplained):
     claim = Claim("Fig. 8", "rate", paper=11, within=1, ours=11.9)
-    for changes, unexplained in (({}, False), ({"ours": 12.1}, True),
-                                 ({"ours": 12.1, "why": "The window."}, False),
-                                 ({"ours": math.nan, "why": "The window."}, True)):
-        row = table.Row(dataclasses.replace(claim, **changes), {})
-        assert row.unexplained == unexplained
-        assert ("UNEXPLAINED" in table.markdown([row])) == unexplained
+    row = table.Row(dataclasses.replace(claim, **changes), by_spacing)
+    assert row.unexplained == unexplained
+    assert ("UNEXPLAINED" in table.markdown([row])) == unexplained
+
+
+def test_every_check_can_fail(quick):
+    """Each number in turn is made wrong: by a fifth, and by twice what the paper allows it."""
+    for entry in quick[1]:
+        given = {field.name: entry[field.name] for field in dataclasses.fields(Claim)}
+        claim = Claim(**{**given, "expected": entry["expected"] and Expected(**entry["expected"])})
+        by_spacing = {float(spacing): value for spacing, value in entry["by_spacing"].items()}
+        assert not table.Row(claim, by_spacing).unexplained
+        shift = 0.2 * claim.ours if claim.expected else 2.01 * claim.within
+        for wrong in (claim.ours - shift, claim.ours + shift):
+            assert table.Row(dataclasses.replace(claim, ours=wrong), by_spacing).unexplained, claim
+
+
+@pytest.mark.slow
+def test_the_independent_values_are_those_of_the_hermite_solver():
+    def check(stored, value):
+        assert stored.value == pytest.approx(value, rel=stored.accuracy)
+
+    betas = np.array([0.2, 0.1, 0.05, 0.02])
+    for trap in (0.4, 0.25):
+        unit, longest = betas * 0.5 ** 1.5 * trap ** 2, 30 + 1 / (betas * trap ** 2)
+        decays = [Dipole(trap, beta * 0.5 ** 0.5, end, 21) for beta, end in zip(betas, longest)]
+        for (stored_trap, window), stored in expected.REDUCED_RATE.items():
+            if stored_trap == trap:
+                rates = [each.rate(*window) if window else each.whole_rate() for each in decays]
+                check(stored, unit @ rates / (unit @ unit))
+    early, rho = Dipole(0.4, 0.05 * 0.5 ** 0.5, 10, 27), np.linspace(1, 1.5)
+    check(expected.RATE_RATIO, early.rate(5, 10) / early.rate(0, 5))
+    check(expected.VELOCITY_POWER, exponent(rho, -early.velocity_across(rho * 2 ** 0.5, 0.75)))
+    t_over_tf = np.array([1, 2, 4, 8])  # which goes as T², and as τ(0) = 0.18084 at 2.9644
+    for model, degree in (("spin", 21), ("ten_moment", 15)):
+        rates = [Dipole(0.045, 0.18084 * each / 2.9644, 6000 / each, degree,
+                        model == "ten_moment").whole_rate() for each in t_over_tf]
+        check(expected.TEMPERATURE_POWER[model], exponent(np.sqrt(t_over_tf), rates))
 
 
 @pytest.mark.slow

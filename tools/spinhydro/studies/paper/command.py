@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Callable, Mapping, Sequence
 
 from ... import style
-from .. import page
 from ...common import SpinhydroError
+from .. import page
 from . import table
 from .box import Box
 from .corona import Corona
@@ -112,6 +112,7 @@ def main(arguments: Sequence[str]) -> int:
     say("done")
     surprises = [row.claim for row in rows if row.unexplained]
     for claim in surprises:
+        wanted = claim.expected.value if claim.expected else claim.paper
         print(f"{parser.prog}: {claim.place}, {claim.quantity}: {claim.ours:.5g} differs from "
-              f"{claim.paper:g} for no known reason", file=sys.stderr)
+              f"{wanted:g} for no known reason", file=sys.stderr)
     return 1 if surprises else 0

@@ -11,6 +11,7 @@ from ...program import query
 from ...snapshot import Snapshot
 from . import fits
 from .drawing import BETA_T, GUIDE, dots, dotted_curve, moment
+from .expected import VELOCITY_POWER
 from .runner import INPUTS, Runner
 from .study import Claim, Panel
 
@@ -54,7 +55,7 @@ class Corona:
             Claim("Fig. 9", "power of ρ in w, from ρ = 1 to 1.5, t = 0.75", 2, 0.2,
                   fits.exponent(*_velocity_to_fit(self.snapshots[-1])),
                   "Fick's w ∝ e^(ρ²)/(1 + ρ²) is no power law, and inertia caps it: a parabola "
-                  "only passes near it.", words="w ∝ x²"),
+                  "only passes near it.", words="w ∝ x²", expected=VELOCITY_POWER),
         ]
 
     def _draw_current(self, ax: Any) -> None:

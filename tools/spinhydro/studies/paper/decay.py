@@ -12,6 +12,7 @@ from ...common import Array
 from ...loading import Run
 from . import fits
 from .drawing import BAND, BETA, BETA_T, GUIDE, REDUCED, TIME, dots, joined
+from .expected import RATE_RATIO, REDUCED_RATE, exact
 from .runner import Runner
 from .study import MEASURED_RATE, Claim, Panel
 
@@ -22,7 +23,8 @@ _AMPLITUDES = (0.02, 0.05, 0.1, 0.2, 0.5)
 _TRAPS = {0.4: "kinetic", 0.25: "kinetic_long"}
 _WHOLE_DECAY = {"time.end": "auto", "fit.window": "auto"}
 _PAPER_RATE, _PAPER_ERROR = 11, 1
-_KINETIC_THEORY = 3 / (16 * math.sqrt(math.pi))
+# The experiment fixes the product of β_T and Γ_red. Its 11.3 assumes kinetic theory's β_T.
+_MEASURED_PRODUCT = MEASURED_RATE * 3 / (16 * math.sqrt(math.pi))
 _CLIMBS = "The rate climbs with time (figure 10)."
 
 
@@ -58,7 +60,7 @@ def _reduced_rate(scan: Scan, window: tuple[float, float] | None = None) -> floa
 
 def _implied_diffusion(scan: Scan) -> float:
     """The β_T at which this model decays as fast as the experiment did."""
-    return _KINETIC_THEORY * MEASURED_RATE / _reduced_rate(scan)
+    return _MEASURED_PRODUCT / _reduced_rate(scan)
 
 
 def _draw_curves(scan: Scan, symbol: str, title: str, ax: Any) -> None:
@@ -68,7 +70,7 @@ def _draw_curves(scan: Scan, symbol: str, title: str, ax: Any) -> None:
         dots(ax, t, np.exp(-fall), series, 0.5, f"${symbol}$ = {value:g}")
         ax.plot(t, np.exp(-run.decay.rate * (t - t.mean()) - fall.mean()), "--", **GUIDE,
                 label="exponential fits" if series == len(scan) - 1 else None)
-    ax.set(xlabel=TIME, ylabel="$d_z(t)/d_z(0)$", xlim=(0, t[-1]), ylim=(0, 1.15), title=title)
+    ax.set(xlabel=TIME, ylabel="$d_z(t)/d_z(0)$", xlim=(0, t[-1]), ylim=(0, 1.2), title=title)
     ax.legend(loc="lower left", handlelength=1.8, labelspacing=0.25)
 
 
@@ -103,10 +105,8 @@ class ConstantDecay:
 
     def claims(self) -> Sequence[Claim]:
         return [Claim("Fig. 7", f"Γ_red at constant D, β̄ = {beta:g}", 2, 0.1,
-                      run.decay.reduced_rate,
-                      "Inertia: in this window d″ + d′/τ + λ²d = 0 gives "
-                      f"{_oscillator_rate(run, beta) / run.rate_unit:.4g}." if beta == 0.5 else "",
-                      words="2, “very good”")
+                      run.decay.reduced_rate, "Inertia: d″ + d′/τ + λ²d = 0.", "2, “very good”",
+                      expected=exact(_oscillator_rate(run, beta) / run.rate_unit))
                 for beta, run in sorted(self.runs.items())]
 
     def _draw_rates(self, ax: Any) -> None:
@@ -145,17 +145,21 @@ class KineticDecay:
         implied = partial(Claim, "Sec. VIII", paper=0.1, within=0.01)
         run, amplitudes = self.early[0.4][0.05], self.amplitudes[0.05]
         return [
-            *(rate(f"Γ_red at D ∝ 1/n, λ = {trap}, window 0 to 10", ours=_reduced_rate(scan))
+            *(rate(f"Γ_red at D ∝ 1/n, λ = {trap}, window 0 to 10", ours=_reduced_rate(scan),
+                   expected=REDUCED_RATE[trap, (0, 10)])
               for trap, scan in self.early.items()),
             *(rate(f"the same, λ = 0.4, window {opens} to {closes}", why=_CLIMBS,
-                   ours=_reduced_rate(self.early[0.4], (opens, closes)))
+                   ours=_reduced_rate(self.early[0.4], (opens, closes)),
+                   expected=REDUCED_RATE[0.4, (opens, closes)])
               for opens, closes in ((0, 5), (0, 15), (5, 15))),
             *(rate(f"the same, λ = {trap}, d_z from 0.8 to 0.2", ours=_reduced_rate(scan),
-                   why=f"{_CLIMBS} Over the whole decay it also depends on λ.")
+                   why=f"{_CLIMBS} Over the whole decay it also depends on λ.",
+                   expected=REDUCED_RATE[trap, None])
               for trap, scan in self.whole.items()),
             Claim("Fig. 8", "rate over 5 to 10 by that over 0 to 5, β̄_T = 0.05",
                   1, 0.1, window_rate(run, 5, 10) / window_rate(run, 0, 5),
-                  "The current in the corona needs its long τ to build up.", "“exponential”"),
+                  "The current in the corona needs its long τ to build up.", "“exponential”",
+                  expected=RATE_RATIO),
             Claim("Fig. 8", "rate at A = 0.5 over that at small A, β̄_T = 0.05, window 0 to 10",
                   1, 0.1, window_rate(amplitudes[0.5], 0, 10) / window_rate(run, 0, 10),
                   words="gives no A"),
@@ -163,11 +167,12 @@ class KineticDecay:
                     ours=_implied_diffusion(self.early[0.4])),
             implied("the same, λ = 0.25", ours=_implied_diffusion(self.early[0.25]),
                     why="It is 0.106 × 11.3/Γ_red, so the paper's own 11 ± 1 gives 0.109 ± 0.01, "
-                        "which it rounds down."),
+                        "which it rounds down.",
+                    expected=REDUCED_RATE[0.25, (0, 10)].dividing(_MEASURED_PRODUCT)),
             implied("the same, λ = 0.4, d_z from 0.8 to 0.2",
                     ours=_implied_diffusion(self.whole[0.4]),
                     why="The window again. This closure also relaxes faster than the Boltzmann "
-                        "equation."),
+                        "equation.", expected=REDUCED_RATE[0.4, None].dividing(_MEASURED_PRODUCT)),
         ]
 
     def _draw_rates(self, trap: float, ax: Any) -> None:

@@ -12,6 +12,7 @@ from ...common import Array
 from ...program import query
 from ...snapshot import Snapshot, load_snapshot
 from .drawing import REDUCED
+from .expected import EIGENVALUE
 from .runner import INPUTS, Runner
 from .study import MEASURED_RATE, Claim, Panel
 
@@ -77,12 +78,13 @@ class Modes:
             claim("variational Γ_red, λ = 0.4", 29.2, 0.05, bound["dilute"]),
             claim("Γ_red of the diffusion equation, λ = 0.4", 29, 0.5, rate["dilute"]),
             Claim("Sec. VIII", "Γ_red of the diffusion equation, quoted again", 22.9, 0.05,
-                  rate["dilute"], "A misprint for 29.2."),
+                  rate["dilute"], "A misprint for 29.2.", expected=EIGENVALUE[0.4]),
             claim("Γ_red at λ = 0.1", 200, 10, rate["long"],
                   "The paper's is a rough figure, nearer the variational bound of "
-                  f"{bound['long']:.4g}."),
+                  f"{bound['long']:.4g}.", expected=EIGENVALUE[0.1]),
             claim("the same, from λ⁻²/log(0.13 λ⁻²)", round(asymptote), 0.5, rate["long"],
-                  f"The formula lacks a factor 4, with which it gives {4 * asymptote:.0f}."),
+                  f"The formula lacks a factor 4, with which it gives {4 * asymptote:.0f}.",
+                  expected=EIGENVALUE[0.1]),
             claim("Γ_red with a wall at 2.1 l⊥, λ = 0.4", MEASURED_RATE, 1, rate["wall"],
                   words="the measured rate"),
             claim("the same, λ = 0.1", MEASURED_RATE, 1, rate["long_wall"],
@@ -104,4 +106,5 @@ class Modes:
         if name == "dense":
             ax.figure.colorbar(filled, ax=ax, ticks=(-1, 0, 1), shrink=0.85,
                                label="polarisation $P$, scaled")
-            ax.legend(loc="lower center", frameon=True, framealpha=0.9, labelspacing=0.25)
+        else:
+            style.legend_below(ax, 2, columnspacing=1, handlelength=1.6)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterable, Mapping
 
-from ...program import Job, launch_all
 from ...loading import Run
+from ...program import Job, launch_all
 
 INPUTS = Path(__file__).resolve().parents[4] / "inputs" / "paper"
 PAPER_SPACING = 0.2

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Mapping, Sequence
 
 from ...program import Job, launch, query
+from .expected import DECAY_COEFFICIENT, SONINE_SUM, exact
 from .runner import INPUTS, Runner
 from .study import MEASURED_RATE, Claim, Panel
 
@@ -39,6 +40,7 @@ class Scales:
         coefficient = decay_time * trap / (_MEASURED_DRAG * (trap * atoms) ** (1 / 3))
         sonine = self.uniform.number("gas.beta_t") * self.uniform.temperature ** 1.5
         per_volume = lab["central_density_per_cm3"] * (1e-4 * lab["length_unit_um"]) ** 3
+        exact_time = DECAY_COEFFICIENT.times(_MEASURED_DRAG * (trap * atoms) ** (1 / 3) / trap)
         missing = "The paper's is in 1/ω_z: a factor 1/λ is missing."
         estimate = partial(Claim, "Sec. VI")
         return [
@@ -49,7 +51,7 @@ class Scales:
                   self.uniform.summary["diffusion"] / sonine,
                   "The paper's 2% is borrowed from the viscosity. Ours is from the Boltzmann "
                   "equation.", "“better than 2%”",
-                  self.uniform.summary["diffusion_error"] / sonine),
+                  self.uniform.summary["diffusion_error"] / sonine, SONINE_SUM),
             Claim("Sec. III", "Γ_red Γ_sd/E_F(0) at T = T_F", 1.81, 0.005, drag),
             Claim("Sec. III", "Γ_red of the measured Γ_sd = 0.16 E_F(0)", MEASURED_RATE, 0.05,
                   drag / _MEASURED_DRAG),
@@ -61,13 +63,15 @@ class Scales:
                      round(4 * math.pi ** 1.5 / 3, 3), 5e-4,
                      size * run.number("gas.beta_t") / run.number("lab.beta_t")),
             estimate("decay time over γ(λN)^(1/3)/λ at E0 = E_F", 2.87, 0.005, coefficient,
-                     missing),
-            estimate("decay time at N = 2·10⁵, λ = 0.045, in 1/ω⊥", 212, 0.5, decay_time, missing),
+                     missing, expected=DECAY_COEFFICIENT.times(1 / trap)),
+            estimate("decay time at N = 2·10⁵, λ = 0.045, in 1/ω⊥", 212, 0.5, decay_time, missing,
+                     expected=exact_time.times(1 / trap)),
             estimate("the same, in 1/ω_z", 212, 0.5, decay_time * trap,
-                     f"The paper cuts the coefficient {coefficient * trap:.4g} short, to 2.87."),
+                     f"The paper cuts the coefficient {coefficient * trap:.4g} short, to 2.87.",
+                     expected=exact_time),
             estimate("τ(0) of that cloud", 0.02, 0.005,
                      lab["collision_time_ms"] / lab["time_unit_ms"]),
             estimate("time step over CΔx at E0 = E_F, √(6/5)", round(math.sqrt(1.2), 3), 5e-4,
                      self.step, "The paper takes the sound speed of γ = 5/3, but its gas is "
-                                "isothermal."),
+                                "isothermal.", expected=exact(math.sqrt(2))),
         ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import fits
 from .drawing import BETA, GUIDE, TIME, dots, joined, magnetisation_profiles
+from .expected import OVERSHOOT
 from .runner import Runner
 from .study import Claim, Panel
 
@@ -30,13 +31,13 @@ class Sloshing:
     def claims(self) -> Sequence[Claim]:
         t, d_z = (self.runs[_FREE].history[name] for name in ("t", "d_z"))
         half_period = fits.first_crossing(t, -d_z, 0) - fits.first_crossing(t, d_z, 0)
-        damped = self.runs[_DAMPED].history["d_z"]
+        damped = self.runs[_DAMPED].history
         return [
             Claim("Fig. 5", "frequency of free sloshing", 0.4, 0.004, np.pi / half_period),
-            Claim("Fig. 6", "overshoot of d_z/d_z(0) at β̄ = 1", 0, 0.01,
-                  max(0, -damped.min() / damped[0]),
+            Claim("Fig. 6", "overshoot of d_z/d_z(0) at β̄ = 1, t = 10", 0, 0.01,
+                  -float(np.interp(10, damped["t"], damped["d_z"] / damped["d_z"][0])),
                   "True at early times only: d″ + d′/τ + λ²d = 0 is overdamped below "
-                  "β̄ = T/2λ = 0.625.", words="“strictly decaying”"),
+                  "β̄ = T/2λ = 0.625.", words="“strictly decaying”", expected=OVERSHOOT),
         ]
 
     def _draw_dipole(self, ax: Any) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping, Protocol, Sequence
 
+from .expected import Expected
+
 Panel = Callable[[Any], None]  # draws on one pair of axes
 
 MEASURED_RATE = 11.3  # the reduced rate that Sommer et al.'s spin drag implies, as the paper has it
@@ -21,6 +23,7 @@ class Claim:
     why: str = ""  # the cause, for a number that is known to differ
     words: str = ""  # where the paper has only these, `paper` and `within` are our reading of them
     error: float = 0  # of ours, where it is statistical
+    expected: Expected | None = None  # a cause counts only if ours is this independent value
 
     @property
     def agrees(self) -> bool:

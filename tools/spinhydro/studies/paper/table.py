@@ -11,6 +11,9 @@ from .study import Claim
 
 _PLACES = ("Sec. II", "Sec. III", "Sec. VI", *(f"Fig. {number}" for number in range(2, 9)),
            "Sec. VIII", "Fig. 9")
+# Allowed on the paper's spacing, which has five cells to a cloud's radius. It falls as the square.
+_GRID_ERROR = 0.02
+_SIGMAS = 4  # allowed of a statistical error
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,15 @@ class Row:
 
     @property
     def unexplained(self) -> bool:
-        return not math.isfinite(self.claim.ours) or not (self.claim.agrees or self.claim.why)
+        """A number must be the paper's, or else have a cause and be its independent value."""
+        claim = self.claim
+        if claim.expected is None:
+            return not claim.agrees
+        grid = _GRID_ERROR * (min(self.by_spacing, default=0) / PAPER_SPACING) ** 2
+        allowed = abs(claim.expected.value) * (claim.expected.accuracy + grid) \
+            + _SIGMAS * claim.error
+        return not (abs(claim.ours - claim.expected.value) <= allowed
+                    and (claim.agrees or claim.why))
 
 
 def rows(claims: Mapping[float, Sequence[Claim]]) -> list[Row]:
@@ -48,6 +59,10 @@ def _converged(row: Row) -> str:
     return f"{ours:.4g}" + (f" ± {change:.1g}" if change > 5e-4 * abs(ours) else "")
 
 
+def _expected(claim: Claim) -> str:
+    return f"{claim.expected.value:.4g}, {claim.expected.source}" if claim.expected else ""
+
+
 def _verdict(row: Row) -> str:
     if row.unexplained:
         return "**UNEXPLAINED**"
@@ -58,11 +73,11 @@ def _verdict(row: Row) -> str:
 
 def markdown(table: Sequence[Row]) -> str:
     lines = [f"| where | quantity | paper | ours, spacing {PAPER_SPACING} | ours, converged "
-             "| verdict |", "|---|---|---|---|---|---|"]
+             "| independent | verdict |", "|---|---|---|---|---|---|---|"]
     for row in table:
         coarse = f"{row.by_spacing[PAPER_SPACING]:.4g}" if row.by_spacing else ""
         lines.append(f"| {row.claim.place} | {row.claim.quantity} | {_stated(row.claim)} "
-                     f"| {coarse} | {_converged(row)} | {_verdict(row)} |")
+                     f"| {coarse} | {_converged(row)} | {_expected(row.claim)} | {_verdict(row)} |")
     return "\n".join(lines) + "\n"
 
 
