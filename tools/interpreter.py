@@ -15,7 +15,9 @@ def require(*modules: str) -> None:
     missing = [name for name in modules if importlib.util.find_spec(name) is None]
     if not missing:
         return
-    for name in (os.environ.get("PYTHON"), "python3", "/usr/bin/python3"):
+    checkout = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+    own = os.path.join(checkout, ".conda", "bin", "python")  # where `make` installs without root
+    for name in (os.environ.get("PYTHON"), own, "python3", "/usr/bin/python3"):
         python = shutil.which(name) if name else None
         if python and _imports(python, modules):
             os.execv(python, [python, *sys.argv])

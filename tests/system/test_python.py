@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import faulty
 import h5py
 import numpy as np
 import pytest
@@ -204,6 +205,54 @@ def test_the_map_shows_the_field_and_time_asked_for(trap):
     assert np.array_equal(shown.ravel(), trap.snapshot_at(4).j_M["rho"].T.ravel())
 
 
+def test_no_legend_covers_a_panel(trap):
+    for figure in (trap.plot(), trap.plot_fields()):
+        figure.draw_without_rendering()
+        legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+        assert legends
+        for legend in legends:
+            box = legend.get_window_extent()
+            assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
+            assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
+
+
+@pytest.mark.parametrize("factor", [1, 2, 5])
+def test_merging_cells_keeps_number_and_momentum(trap, box, factor):
+    for fine in (trap.snapshot(), box.snapshot()):
+        coarse = fine.coarsened(factor)
+        assert coarse.n.shape == tuple(-(-cells // factor) for cells in fine.n.shape)
+        for amount in (lambda at: at.n_up, lambda at: at.n_down * at.u_down["z"]):
+            assert np.sum(amount(coarse) * coarse.volumes) == \
+                pytest.approx(np.sum(amount(fine) * fine.volumes), rel=1e-12, abs=1e-15)
+
+
+def test_the_cells_of_particles_are_merged_and_empty_ones_left_blank(tmp_path):
+    run = launch(Job(tmp_path, {"model.kind": "dsmc", "dsmc.particles": 10000, "time.end": 0.2,
+                                "init.kind": "shifted"}))
+    shown = run.plot_fields(fields="P").axes[0].collections[0].get_array()
+    assert 0 < shown.count() < shown.size <= run.snapshot().n.size / 4
+
+
+def test_a_mode_is_drawn_per_unit_of_its_kick(tmp_path):
+    """A round cloud breathes at twice the trap's frequency: its width changes by A sin(2t)/2."""
+    run = launch(Job(tmp_path, {"model.kind": "ten_moment", "init.kind": "breathing", "time.end": 7,
+                                "trap.lambda": 1, "grid.cells": (24, 48)}))
+    axes, = run.plot().axes
+    t, change = axes.lines[0].get_data()
+    assert change == pytest.approx(np.sin(2 * t) / 2, abs=0.01)
+    assert run.mode.omega == pytest.approx(2, rel=0.005)
+    assert f"{run.mode.omega:.4g}" in axes.lines[0].get_label()
+
+
+def test_a_snapshot_is_read_where_files_cannot_be_locked(trap):
+    done = subprocess.run(
+        [sys.executable, "-c", "import spinhydro; print(spinhydro.load('.').snapshot().time)"],
+        env={**ENVIRONMENT, "PYTHONPATH": str(ROOT / "tools"),
+             **faulty.preload("file_systems", directory=trap.directory, kind="nfs")},
+        cwd=trap.directory, capture_output=True, text=True)
+    assert done.stdout == f"{trap.history['t'][-1]}\n", done.stderr
+
+
 def test_plot_draws_each_run_and_their_comparison(trap, lab, tmp_path):
     odd = shutil.copytree(lab.directory, tmp_path / "_a $b^$ é",
                           ignore=shutil.ignore_patterns("*.h5"))
@@ -233,6 +282,7 @@ def test_plot_draws_every_input(tmp_path, path):
 
 def test_the_manuals_examples_run(trap, tmp_path):
     shutil.copytree(trap.directory, tmp_path / "runs" / "demo")
+    (tmp_path / "inputs").symlink_to(ROOT / "inputs")
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
     done = subprocess.run([sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, text=True,
                           env={**ENVIRONMENT, "PYTHONPATH": str(ROOT / "tools")},

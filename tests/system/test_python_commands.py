@@ -1,4 +1,5 @@
 """run, fit, infer and transport from Python: they give what the command line gives."""
+import io
 import json
 import os
 import re
@@ -6,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -19,6 +21,8 @@ from spinhydro.display import measure
 from spinhydro.keywords import as_words, full_keys, units_of
 
 CIGAR = ROOT / "inputs" / "li6_cigar.ini"
+CLOUD = {"atoms": 2e5, "radial_hz": 500, "axial_hz": 22.5}
+CLOUD_KEYS = [f"lab.{name}={value}" for name, value in CLOUD.items()]
 SMALL = {"cells": (16, 32), "beta_t": 0.2}
 TIMES = np.linspace(0, 300, 31)
 SIGNAL = 40 * np.exp(-TIMES / 200) + np.random.default_rng(1).normal(0, 0.3, len(TIMES))
@@ -163,15 +167,102 @@ def test_a_value_is_rounded_to_its_error(value, error, text):
 def test_rates_as_arrays_or_frames_give_the_inference_of_the_file(tmp_path):
     rates = {"t_over_tf": [2, 4], "decay_ms": [290, 160], "error": [9, 5]}
     pd.DataFrame(rates).to_csv(tmp_path / "rates.csv", index=False)
-    expected = command_line("infer", CIGAR, tmp_path / "rates.csv")
-    lab = {"atoms": 2e5, "radial_hz": 500, "axial_hz": 22.5}
-    for found in (sh.infer(CIGAR, **rates), sh.infer(pd.DataFrame(rates), **lab)):
+    expected = command_line("infer", os.devnull, tmp_path / "rates.csv", *CLOUD_KEYS)
+    for found in (sh.infer(CIGAR, model="kinetic", **rates),
+                  sh.infer(pd.DataFrame(rates), **CLOUD)):
         assert (found.beta_t, found.quantity) == (expected["beta_t"], "diffusion")
         assert [row.diffusion for row in found.rows] == list(found.to_frame()["diffusion"]) == \
             [row["diffusion"] for row in expected["rows"]]
         assert measure(found.rows[1].diffusion, found.rows[1].diffusion_error) in repr(found)
     with pytest.raises(sh.InputError, match="^data, row 1: .*atoms"):
         sh.infer(CIGAR, atoms=[2e5, -1], decay_ms=[200, 100])
+
+
+@pytest.fixture(scope="module")
+def scan():
+    made = sh.shots(**CLOUD, t_over_tf=[2, 4], times=12, repeats=1, seed=3)
+    return made, sh.infer(made, x="hold_ms", y="separation_um", **CLOUD, atoms_error=2e4)
+
+
+def test_shots_are_the_command_lines_and_give_back_their_truth(scan):
+    made, found = scan
+    printed = spinhydro("shots", os.devnull, *CLOUD_KEYS, "--scan=t_over_tf=2,4", "--times=12",
+                        "--repeats=1", "--seed=3").stdout
+    pd.testing.assert_frame_equal(made.to_frame(), pd.read_csv(io.StringIO(printed), comment="#"),
+                                  check_dtype=False, rtol=1e-6)
+    for row, truth in zip(found.rows, made.truth):
+        assert abs(row.diffusion - truth) < 3 * row.diffusion_error < 0.2 * truth
+        assert row.diffusion_systematic > 0
+
+
+def test_two_tables_and_two_spins_columns_give_the_same_inference(scan):
+    made, found = scan
+    frame = made.to_frame().drop(columns="error")
+    frame["up"], frame["down"] = frame["separation_um"] / 2, -frame.pop("separation_um") / 2
+    again = sh.infer([part for _, part in frame.groupby("t_over_tf")], x="hold_ms",
+                     y=("up", "down"), **CLOUD)
+    assert [row.diffusion for row in again.rows] == \
+        pytest.approx([row.diffusion for row in found.rows], rel=1e-3)
+
+
+def test_the_figure_of_curves_has_the_shots_their_residuals_and_the_law(scan):
+    made, found = scan
+    law, data, residuals = found.plot().axes
+    assert np.r_[data.lines[0].get_ydata(), data.lines[2].get_ydata()].tolist() == \
+        made["separation_um"].tolist()
+    assert [np.sum(line.get_ydata() ** 2) for line in residuals.lines[:2]] == \
+        pytest.approx([row["curve"]["chi_squared"] for row in found["rows"]])
+    theory, rows = law.lines[:2]
+    assert theory.get_ydata() == pytest.approx(1.1366 * theory.get_xdata() ** 1.5, rel=1e-3)
+    assert list(rows.get_ydata()) == [row.diffusion for row in found.rows]
+    band, = (each for each in law.collections if "statistical" in each.get_label())
+    middle = np.searchsorted(found.law.t_over_tf, 3)
+    x, y = band.get_paths()[0].vertices.T
+    assert sorted(y[x == found.law.t_over_tf[middle]]) == \
+        pytest.approx(found.law.value[middle] + np.array([-1, 1]) * found.law.error[middle])
+
+
+def test_the_figure_of_a_damping_has_both_viscosities():
+    with pytest.warns(sh.SpinhydroWarning, match="row 0: two viscosities"):
+        found = sh.infer(**CLOUD, init="quadrupole", eos="fermi", t_over_tf=0.25,
+                         damping_per_s=500, error=20)
+    row, = found.rows
+    law, data, _ = found.plot().axes
+    assert found.quantity == "viscosity" and list(data.lines[0].get_ydata()) == [500]
+    assert [each[0].get_ydata()[0] for each in law.containers] == \
+        [row.viscosity, row.other_viscosity]
+
+
+def test_transport_takes_a_number_an_array_or_a_range():
+    expected = command_line("transport", "gas.eos=fermi", "gas.t_over_tf=0.5")
+    one = sh.transport(eos="fermi", t_over_tf=0.5)
+    several = sh.transport(eos="fermi", t_over_tf=np.array([3, 0.5]), inverse_kfa=[-1, 0])
+    curve = sh.transport(eos="fermi", range=(0.5, 2), points=3)
+    assert one.viscosity == several.viscosity[1] == curve.viscosity[0] == expected["viscosity"]
+    assert list(several.to_frame()["inverse_kfa"]) == [-1, 0]
+    assert curve.t_over_tf == pytest.approx([0.5, 1, 2])
+    assert measure(one.diffusion) in repr(one)
+    t_over_tf, diffusion = one.plot().axes[0].lines[0].get_data()
+    assert np.interp(0.5, t_over_tf, diffusion) == pytest.approx(one.diffusion, rel=0.02)
+
+
+@pytest.mark.parametrize("model, shape", [
+    ("damped_drift", lambda t: np.exp(-t / 9) * np.cos(2 * t + 1) + 0.02 * t + 3),
+    ("two_modes", lambda t: np.exp(-t / 9) * np.cos(2 * t + 1) + np.exp(-t / 20) * np.sin(0.7 * t)),
+    ("two_exp", lambda t: np.exp(-t / 9) + 2 * np.exp(-t)),
+    ("exp_rise", lambda t: 3 - 3 * np.exp(-t / 5))])
+def test_each_models_curve_is_drawn_with_the_shots_left_out(model, shape):
+    t = np.linspace(1, 21, 120)
+    y = pd.Series(shape(t) + np.random.default_rng(2).normal(0, 1e-3, 120), 1000 + np.arange(120))
+    y[[1030, 1077]] = 1e9, -40
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sh.SpinhydroWarning)
+        found = sh.fit(t, y, model=model, robust=True)
+    assert found.rejected == [1030, 1077]
+    above = found.plot().axes[0]
+    _, curve, crosses = above.lines
+    assert curve.get_ydata() == pytest.approx(shape(curve.get_xdata()), abs=3e-3)
+    assert list(crosses.get_ydata()) == list(above.get_ylim())[::-1] and above.get_ylim()[1] < 5
 
 
 def running_programs(folder):

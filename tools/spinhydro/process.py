@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _PROGRESS = re.compile(r"^ *\d+% .*(?=\n)", re.MULTILINE)
+_SESSIONS = "OMPI_MCA_orte_tmpdir_base"
 _POLL_SECONDS = 0.2
 _CHECKPOINT_SECONDS = 10  # that an interrupted run has to write its checkpoint
 
@@ -65,6 +66,7 @@ def mpi_environment(ranks: int = 1) -> dict[str, str]:
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
         "OMPI_MCA_hwloc_base_binding_policy": "none",  # or jobs side by side share the first cores
+        "PRTE_MCA_hwloc_default_binding_policy": "none",
         "OPENBLAS_NUM_THREADS": "1",
     }
     if os.geteuid() == 0:
@@ -82,14 +84,16 @@ def execute(arguments: Sequence[PathLike], ranks: int = 1, progress: bool = Fals
     program = find_program()
     words = [*_launcher(program, ranks), str(program), *(os.fspath(each) for each in arguments)]
     # A job that ends may remove Open MPI's shared session folder under a job that starts.
-    with tempfile.TemporaryDirectory(prefix="mpi-") as session, \
+    sessions = os.environ.get(_SESSIONS, "")
+    with tempfile.TemporaryDirectory(prefix="mpi-", dir=sessions if os.path.isdir(sessions)
+                                     else None) as session, \
             tempfile.TemporaryDirectory(prefix="spinhydro-") as logs:
         stdout, stderr = Path(logs, "stdout"), Path(logs, "stderr")
         with stdout.open("wb") as output, stderr.open("wb") as errors:
             try:
                 child = subprocess.Popen(
                     words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors,
-                    env={"OMPI_MCA_orte_tmpdir_base": session, **mpi_environment(ranks)})
+                    env={**mpi_environment(ranks), _SESSIONS: session})
             except OSError as error:
                 raise SpinhydroError(f"cannot start {words[0]}: {error.strerror}") from error
         try:
@@ -117,12 +121,19 @@ def side_by_side(work: Callable[[Item], Answer], items: Iterable[Item],
 
 
 def _launcher(program: Path, ranks: int) -> list[str]:
-    """$MPIRUN, else the mpirun beside the program, as in a conda environment, else the PATH's."""
     if ranks <= 1:
         return []
-    beside = shutil.which("mpirun", path=program.parent) if \
-        (program.parent.parent / "conda-meta").is_dir() else None
-    return [*(shlex.split(os.environ.get("MPIRUN", "")) or [beside or "mpirun"]), "-n", str(ranks)]
+    return [*(shlex.split(os.environ.get("MPIRUN", "")) or [_mpirun(program)]), "-n", str(ranks)]
+
+
+def _mpirun(program: Path) -> str:
+    """A program from a conda environment, or compiled in one, needs that environment's MPI."""
+    record = program.parent / "libraries"  # of a build
+    compilers = re.findall(r"^compiler=(.*)", _text(record), re.M) if record.is_file() else []
+    for folder in (Path(each).parent for each in (program, *compilers)):
+        if (folder.parent / "conda-meta").is_dir() and (folder / "mpirun").exists():
+            return str(folder / "mpirun")
+    return "mpirun"
 
 
 def _text(path: Path) -> str:

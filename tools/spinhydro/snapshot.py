@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any, Dict, Iterator
@@ -118,6 +118,29 @@ class Snapshot:
         values = self._cut(field, (up, across), at)
         return self.centres[across], self.centres[up], values
 
+    def coarsened(self, factor: int) -> Snapshot:
+        """With `factor` cells merged along each axis, which calms the noise of particles.
+
+        It keeps each spin's number and momentum, and drops every other stored field.
+        """
+        starts = {axis: np.arange(0, len(self.centres[axis]), factor) for axis in self.axes}
+
+        def merged(amount: Array) -> Array:
+            for index, axis in enumerate(self.axes):
+                amount = np.add.reduceat(amount, starts[axis], axis=index)
+            return amount
+
+        fields = {}
+        for spin in ("up", "down"):
+            amount = self.fields[f"n_{spin}"] * self.volumes
+            number = merged(amount)
+            fields[f"n_{spin}"] = number / merged(self.volumes)
+            fields[f"u_{spin}"] = merged(amount[..., None] * self.fields[f"u_{spin}"]) \
+                / np.where(number > 0, number, 1)[..., None]
+        faces = {axis: self.faces[axis][[*starts[axis], -1]] for axis in self.axes}
+        return replace(self, faces=faces, fields=fields,
+                       centres={axis: (x[1:] + x[:-1]) / 2 for axis, x in faces.items()})
+
     def _check(self, field: Array, *axes: str) -> None:
         for axis in axes:
             if axis not in self.axes:
@@ -169,13 +192,21 @@ def snapshot_time(path: PathLike) -> float:
 @contextmanager
 def _opened(path: PathLike) -> Iterator[Any]:
     try:
-        with h5py.File(path, "r") as file:
+        with _open(path) as file:
             if _text(file.attrs.get("format", "")) != "spinhydro snapshot":
                 raise SpinhydroError(f"{path} is not a spinhydro snapshot")
             check_version(path, file.attrs["format_version"])
             yield file
     except (OSError, KeyError) as error:
         raise SpinhydroError(f"cannot read the snapshot {path}: {error}") from error
+
+
+def _open(path: PathLike) -> Any:
+    """Many clusters' file systems cannot lock, and a snapshot, once named, never changes."""
+    try:
+        return h5py.File(path, "r")
+    except OSError:
+        return h5py.File(path, "r", locking=False)
 
 
 def _text(attribute: object) -> str:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import io
+import math
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,17 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DIVERGING = "RdBu_r"  # grey loses its sign, so add contours, which are dashed where negative
 SEQUENTIAL = "cividis"
 
+# The ticks in each decade, by the largest ratio of an axis's ends that has room for them.
+_LOG_STEPS = ((7, (1, 1.5, 2, 3, 5, 7)), (50, (1, 2, 3, 5)), (500, (1, 2, 5)), (math.inf, (1,)))
+
 SETTINGS = {
     "font.size": 13,
     "axes.labelsize": 15,
     "axes.titlesize": 14,
     "axes.formatter.limits": (-3, 5),
     "axes.formatter.use_mathtext": True,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.1,
     "legend.fontsize": 11.5,
     "legend.frameon": False,
     "legend.handlelength": 2.8,
@@ -52,12 +58,17 @@ class Canvas(Figure):  # type: ignore[misc]
         return image.getvalue()
 
 
+def canvas(width: float, height: float) -> Any:
+    """An empty figure that needs no display. Its size is in inches."""
+    matplotlib.rcParams.update(SETTINGS)
+    return Canvas(figsize=(width, height), constrained_layout=True)
+
+
 def figure(rows: int = 1, columns: int = 1,
            panel: tuple[float, float] = (5.8, 4.3)) -> tuple[Any, list[Any]]:
-    """A figure that needs no display, and its axes row by row. `panel` is in inches."""
-    matplotlib.rcParams.update(SETTINGS)
-    canvas = Canvas(figsize=(columns * panel[0], rows * panel[1]), constrained_layout=True)
-    return canvas, list(canvas.subplots(rows, columns, squeeze=False).flat)
+    """A figure, and its axes row by row. `panel` is in inches."""
+    whole = canvas(columns * panel[0], rows * panel[1])
+    return whole, list(whole.subplots(rows, columns, squeeze=False).flat)
 
 
 def line(series: int) -> dict[str, Any]:
@@ -70,11 +81,11 @@ def points(series: int) -> dict[str, Any]:
     return {**line(series), "linestyle": "none", "marker": MARKERS[series % len(MARKERS)]}
 
 
-def legend_below(axes: Any, columns: int = 1, **options: Any) -> None:
-    """A legend under the axis label, where it can cover nothing."""
+def legend_below(axes: Any, columns: int = 1, of: Any = None, **options: Any) -> None:
+    """A legend under the axis label, where it can cover nothing: its own, or that `of` another."""
     under = transforms.offset_copy(axes.transAxes, axes.figure, y=-42, units="points")
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=under, ncol=columns,
-                **options)
+    axes.legend(*(of or axes).get_legend_handles_labels(), loc="upper center",
+                bbox_to_anchor=(0.5, 0), bbox_transform=under, ncol=columns, **options)
 
 
 def plain(text: object) -> str:
@@ -89,9 +100,17 @@ def plain_ticks(axis: Any) -> None:
     if high / low < 4:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,)))
+        steps = next(steps for widest, steps in _LOG_STEPS if high / low <= widest)
+        axis.set_major_locator(ticker.LogLocator(subs=steps))
     axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def log_axes(axes: Any) -> None:
+    """Makes both axes logarithmic, with plain labels. Call it once they have their limits."""
+    axes.set(xscale="log", yscale="log")
+    plain_ticks(axes.xaxis)
+    plain_ticks(axes.yaxis)
 
 
 def save(canvas: Any, path: PathLike, dpi: int = 130) -> Path:

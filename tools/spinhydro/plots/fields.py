@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Sequence
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..common import Array, SpinhydroError
 from ..loading import Run
 from ..snapshot import Snapshot
 from ..units import Units, common_units
+from .history import MODE_SIGNALS
 
 SYMBOLS = {"M": "M", "P": "P", "n": "n", "n_up": r"n_\uparrow", "n_down": r"n_\downarrow",
            "u": "u", "w": "w", "j_M": "j_M", "u_up": r"u_\uparrow", "u_down": r"u_\downarrow",
@@ -19,6 +20,9 @@ SYMBOLS = {"M": "M", "P": "P", "n": "n", "n_up": r"n_\uparrow", "n_down": r"n_\d
 MOST_PROFILES = 5
 # Beyond this share of the peak density, P and the velocities are large but carry no gas.
 EDGE_OF_CLOUD = 1e-4
+# Of a run with test particles: how many the densest cell should hold, and a cell needs to be drawn.
+PARTICLES_IN_DENSEST, PARTICLES_TO_DRAW = 300, 20
+FEWEST_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Field:
 
     name: str
     component: str = ""
+    particles: float = math.inf  # in the whole cloud
 
     def of(self, snapshot: Snapshot) -> Array:
         """NaN outside the cloud."""
@@ -34,7 +39,8 @@ class Field:
         values = whole[self.component] if self.component else whole
         if self.name in ("M", "n", "n_up", "n_down", "j_M"):
             return np.asarray(values)
-        return np.where(_in_cloud(snapshot), values, np.nan)
+        sampled = _shares(snapshot) >= PARTICLES_TO_DRAW / self.particles
+        return np.where(_in_cloud(snapshot) & sampled, values, np.nan)
 
     @property
     def label(self) -> str:
@@ -51,14 +57,18 @@ def fields_figure(run: Run, names: Sequence[str] = (), time: float | None = None
     earlier = run.snapshot_paths.index(shown.path)
     picks = np.unique(np.linspace(0, earlier, MOST_PROFILES).round().astype(int))
     series = [*(run.snapshot(int(index)) for index in picks[:-1]), shown]
-    fields = [_choose_field(name, series) for name in names or _telling_fields(series)]
+    particles = run.summary.get("particles", math.inf)
+    if math.isfinite(particles) and all(name.partition(".")[0] in SYMBOLS for name in names):
+        series = _calmed(series, particles)
+    fields = [replace(_choose_field(name, series), particles=particles)
+              for name in names or _telling_fields(run, series)]
     axes, units = _choose_axes(run, shown), common_units([run], lab)[0]
     rows = 1 if len(axes) == 1 else 3
     figure, panels = style.figure(rows, len(fields), panel=(5.4, 4.2 if rows == 1 else 3.3))
     for column, field in enumerate(fields):
         stack = panels[column::len(fields)]
         if len(axes) == 2:
-            _draw_map(stack.pop(0), shown, field, axes, units)
+            _draw_map(stack.pop(0), series[-1], field, axes, units)
         for panel, along in zip(stack, axes):
             _draw_profiles(panel, series, field, along, units)
     _add_legend(figure, panels)
@@ -83,7 +93,27 @@ def _in_cloud(snapshot: Snapshot) -> Any:
     return snapshot.n >= EDGE_OF_CLOUD * snapshot.n.max()
 
 
-def _telling_fields(series: Sequence[Snapshot]) -> Sequence[str]:
+def _shares(snapshot: Snapshot) -> Array:
+    """Each cell's share of the gas."""
+    amounts = snapshot.n * snapshot.volumes
+    shares: Array = amounts / amounts.sum()
+    return shares
+
+
+def _calmed(series: Sequence[Snapshot], particles: float) -> list[Snapshot]:
+    """Merges cells until the densest, which on a cylinder's axis is small, has enough particles."""
+    last = series[-1]
+    narrowest = min((len(last.centres[axis]) for axis in last.swept_axes), default=1)
+    for factor in range(1, max(narrowest // FEWEST_CELLS, 1) + 1):
+        merged = last.coarsened(factor)
+        if particles * _shares(merged).flat[merged.n.argmax()] >= PARTICLES_IN_DENSEST:
+            break
+    return [each.coarsened(factor) for each in series]
+
+
+def _telling_fields(run: Run, series: Sequence[Snapshot]) -> Sequence[str]:
+    if run.input["init.kind"] in (*MODE_SIGNALS, "equilibrium", "release"):
+        return "n", "u"  # whatever M there is, is the noise of particles
     polarised = any(np.abs(each.M).max() > 1e-13 * each.n.max() for each in series)
     return ("M", "P", "j_M") if polarised else ("n", "u")
 
@@ -112,7 +142,8 @@ def _largest(values: Array) -> float:
 
 def _choose_axes(run: Run, snapshot: Snapshot) -> Sequence[str]:
     """Up to two swept axes, led by the one along which the start varies."""
-    leading = ("x", "y") if run.input["init.kind"] == "quadrupole" else (run.input["init.axis"],)
+    leading = {"quadrupole": ("x", "y"), "scissors": ("z", "x")}.get(
+        run.input["init.kind"], (run.input["init.axis"],))
     order = dict.fromkeys([*leading, "z", "rho", "x", "y"])
     return [axis for axis in order if axis in snapshot.swept_axes][:2] or ["z"]
 
@@ -133,7 +164,7 @@ def _draw_map(panel: Any, snapshot: Snapshot, field: Field, axes: Sequence[str],
                {"cmap": style.SEQUENTIAL})
     mesh = panel.pcolormesh(*(snapshot.faces[axis] * units.length for axis in axes), values,
                             rasterized=True, **colours)
-    if signed and finite.max() > finite.min():
+    if signed and finite.max() > finite.min() and math.isinf(field.particles):
         levels = size * np.array([-0.75, -0.5, -0.25, 0.25, 0.5, 0.75])
         panel.contour(across * units.length, up * units.length, values, levels, colors="black",
                       linewidths=0.8)
@@ -164,7 +195,7 @@ def _draw_profiles(panel: Any, series: Sequence[Snapshot], field: Field, along: 
         x, values = snapshot.profile(field.of(snapshot), along, **at)
         panel.plot(x * units.length, values, label=units.moment(snapshot.time),
                    **style.line(len(series) - 1 - i))
-    if field.name == "j_M":
+    if field.name == "j_M" and math.isinf(field.particles):
         _draw_fick(panel, last, field.component, along, at, units)
     panel.set(xlabel=units.length_label(along), ylabel=field.label,
               xlim=_cloud_range(last, along, units))

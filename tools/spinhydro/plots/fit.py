@@ -1,6 +1,7 @@
 """A result of `spinhydro fit`: the data, the fitted curve and the residuals."""
 from __future__ import annotations
 
+import re
 from typing import Any, Mapping
 
 import numpy as np
@@ -23,6 +24,14 @@ def shot_look(series: int, count: int, error: Array) -> dict[str, Any]:
             "yerr": error if np.isfinite(error).any() and not crowded else None}
 
 
+def label_with_unit(name: str, unit: str | None) -> str:
+    """A column's name with its unit in brackets, once: `separation_um` is "separation (µm)"."""
+    if not unit or re.search(r"[(\[/]", name):
+        return style.plain(name)
+    stem = re.sub(f"[_ ]{re.escape(unit)}$", "", name)
+    return style.plain(f"{stem} ({re.sub('^u(?=[msKV]$)', 'µ', unit)})")
+
+
 def _label(fit: Mapping[str, Any]) -> str:
     return "\n".join([f"fit: {fit['model']}",
                       *(f"{symbol} = {measure(fit[name], fit[f'{name}_error'])}"
@@ -37,9 +46,8 @@ def _verdict(fit: Mapping[str, Any]) -> str:
 
 
 def _axis_label(fit: Mapping[str, Any], role: str) -> str:
-    unit = next((each["unit"] for each in fit.get("columns", ()) if each["role"] == role), None)
-    spelt = unit and unit.replace("µ", "u") in fit[role].replace("µ", "u").replace("μ", "u")
-    return style.plain(f"{fit[role]} ({unit})" if unit and not spelt else fit[role])
+    units = [each["unit"] for each in fit.get("columns", ()) if each["role"] == role]
+    return label_with_unit(fit[role], units[0] if units else None)
 
 
 def _draw_rejected(axes: Any, x: Array, y: Array, label: str | None = None) -> None:

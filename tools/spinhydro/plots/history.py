@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import style
 from ..common import Array, SpinhydroError
+from ..display import measure
 from ..loading import Run
 from ..units import Units, common_units
 
@@ -56,7 +57,8 @@ def _names(runs: Sequence[Run]) -> list[str]:
 
 
 def _run_label(run: Run, name: str) -> str:
-    return f"{name} ({style.plain(run.input['model.kind'])})"
+    model = style.plain(run.input["model.kind"])
+    return model if name == model else f"{name} ({model})"
 
 
 def _draw_column(axes: Any, run: Run, units: Units, column: str, scale: float, zero: float = 0,
@@ -73,7 +75,7 @@ def _draw_column(axes: Any, run: Run, units: Units, column: str, scale: float, z
 def _rate_label(run: Run, units: Units) -> str:
     decay = run.decay
     per_time = 1e3 / units.time if units.lab else 1
-    label = rf"$\Gamma$ = {decay.rate * per_time:.4g} ± {decay.rate_error * per_time:.2g}"
+    label = rf"$\Gamma$ = {measure(decay.rate * per_time, decay.rate_error * per_time)}"
     label += " s$^{-1}$" if units.lab else ""
     if math.isfinite(decay.reduced_rate):
         label += rf", $\Gamma_\mathrm{{red}}$ = {decay.reduced_rate:.4g}"
@@ -90,7 +92,7 @@ def _draw_fit(axes: Any, run: Run, units: Units, colour: str) -> None:
 
 def _decay_figure(runs: Sequence[Run], units: Sequence[Units]) -> Any:
     fitted = [i for i, run in enumerate(runs) if math.isfinite(run.decay.rate)]
-    figure, panels = style.figure(1, 2 if fitted else 1, panel=(6.4, 4.8))
+    figure, panels = style.figure(1, 2 if fitted else 1, panel=(6.4, 4.8 + 0.3 * len(runs)))
     for i, (run, name) in enumerate(zip(runs, _names(runs))):
         scale = 1 / run.history["d_z"][0]
         _draw_column(panels[0], run, units[i], "d_z", scale, **style.line(i),
@@ -104,17 +106,17 @@ def _decay_figure(runs: Sequence[Run], units: Sequence[Units]) -> Any:
     for axes in panels:
         axes.set_ylabel("$d_z(t)/d_z(0)$")
         axes.set_xlim(left=0)
-        axes.legend()
+        style.legend_below(axes)
     return figure
 
 
 def _frame_fits(axes: Any, runs: Sequence[Run], units: Sequence[Units]) -> None:
-    """A logarithmic view of the windows, with room below for the legend."""
+    """A logarithmic view of the windows."""
     lowest = min(float(fitted_decay(run)[1].min()) for run in runs)
     closes = max(run.decay.window[1] * unit.time for run, unit in zip(runs, units))
     span = max(-math.log(lowest), 1e-3)
     axes.set(yscale="log", xlim=(0, min(1.4 * closes, axes.get_xlim()[1])),
-             ylim=(math.exp(-span * (1.35 + 0.1 * len(runs))), math.exp(0.06 * span)),
+             ylim=(math.exp(-span * 1.25), math.exp(0.06 * span)),
              title="Fit over its window")
     style.plain_ticks(axes.yaxis)
     if len(runs) == 1:
@@ -187,7 +189,10 @@ def _columns_figure(runs: Sequence[Run], units: Sequence[Units], columns: Sequen
                 _draw_column(axes, run, units[i], column, 1, label=name, **style.line(i))
         axes.set_ylabel(SYMBOLS.get(column, style.plain(column))
                         + (" (code units)" if units[0].lab else ""))
-        axes.legend()
+        if len(runs) > 1:
+            axes.legend()
+    if len(runs) == 1:
+        figure.suptitle(_run_label(runs[0], _names(runs)[0]))
     for axes in panels[len(columns):]:
         axes.remove()
     return figure

@@ -8,8 +8,11 @@ from ..common import SpinhydroError
 from ..results import load_result
 from .fit import fit_figure
 from .inference import inference_figure
+from .shots import shots_figure
+from .transport import transport_figure
 
-FIGURES = {"spinhydro fit": fit_figure, "spinhydro infer": inference_figure}
+FIGURES = {"spinhydro fit": fit_figure, "spinhydro infer": inference_figure,
+           "spinhydro shots": shots_figure, "spinhydro transport": transport_figure}
 
 
 def result_figure(path: Path) -> Any:
