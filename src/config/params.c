@@ -38,6 +38,8 @@ bool sh_params_given(const ShParams *params, const char *key) {
   return row && sh_key_given(row, params);
 }
 
+/* Several keys can give the temperature. A later input or override replaces an earlier one, but two
+ * of them in one batch are a mistake. */
 ShStatus sh_batch_assign(ShBatch *batch, const ShKey *key, const char *text, ShError *error) {
   ShParams *params = batch->params;
   SH_TRY(sh_key_assign(key, params, text, batch->directory, error));
@@ -90,6 +92,8 @@ ShStatus sh_params_override(ShParams *params, int count, char *const *assignment
   return sh_complaints_report(&batch.complaints, error);
 }
 
+/* A key that both runs derive from a lab key is left out, so that the complaint names the lab key.
+ */
 ShStatus sh_params_check_restart(const ShParams *saved, const ShParams *now, ShError *error) {
   ShComplaints complaints = {0};
   char before[SH_PATH_MAX], after[SH_PATH_MAX];

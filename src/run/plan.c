@@ -10,6 +10,7 @@ static const double most_rows = 400, fewest_rows = 100, automatic_snapshots = 4;
 /* A row costs about a step: a pass over the grid, and half a step lost in landing on it. */
 static const double usual_steps_per_row = 25, least_steps_per_row = 4;
 
+/* Without time.end, a decay runs until it is over, and anything else for a time that suits it. */
 static void choose_end(ShPlan *plan) {
   ShParams *params = &plan->problem->keys;
   const ShDuration automatic = sh_duration_automatic(plan->kind, plan->problem);
@@ -73,6 +74,8 @@ ShStatus sh_plan_pose(MPI_Comm comm, const ShParams *params, ShTables *tables,
   return SH_OK;
 }
 
+/* Lets the model choose its automatic values, and then decides what is watched, for how long, and
+ * at what cost. */
 static ShStatus settle(ShPlan *plan, int ranks, ShError *error) {
   const ShProblem *problem = plan->problem;
   SH_TRY(plan->kind->resolve(plan->kind, plan->problem, ranks, error));

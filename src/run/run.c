@@ -6,6 +6,7 @@
 #include "store/directory.h"
 #include <stdlib.h>
 
+/* Says what the run is about to do. */
 static void announce(const ShRun *run) {
   const ShPlan *plan = &run->plan;
   if (plan->until_share)
@@ -15,6 +16,7 @@ static void announce(const ShRun *run) {
   if (plan->kind->remark) plan->kind->remark(plan->problem, &run->warnings.reporter);
 }
 
+/* Warns of what the user may not have wanted: a run cut short, or a rate that cannot be trusted. */
 static void explain(const ShRun *run) {
   if (run->ending == SH_END_CAP)
     sh_warn(&run->warnings.reporter,
@@ -63,6 +65,7 @@ static void read_result(ShRunResult *result) {
   json_decref(summary);
 }
 
+/* A half-written checkpoint is removed only while the directory is still ours. */
 static void release(ShRun *run) {
   ShError unused;
   if (run->lock && sh_lock_confirm(run->lock, &unused) == SH_OK)

@@ -3,6 +3,7 @@
 #include "models/boltzmann/setup.h"
 #include <stdlib.h>
 
+/* The ranks hold consecutive packets, in shares that differ by one at most. */
 static int first_packet(const ShEnsemble *ensemble, int rank) {
   const long long ranks = sh_comm_size(ensemble->comm);
   return (int)((rank * (long long)ensemble->total + ranks - 1) / ranks);
@@ -61,7 +62,7 @@ void sh_ensemble_advance(ShEnsemble *ensemble, long long step) {
   }
 }
 
-/* `layout` has room for two numbers a rank. */
+/* Gives every rank the sums of all packets. `layout` has room for two numbers for each rank. */
 static void gather(const ShEnsemble *ensemble, int *layout, ShLagSums *all) {
   const int ranks = sh_comm_size(ensemble->comm), row = 2 * (ensemble->walk.lags + 1);
   int *counts = layout, *offsets = layout + ranks;

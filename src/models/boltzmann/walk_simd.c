@@ -1,5 +1,7 @@
-/* The jump process of docs/boltzmann.md. Each lane keeps its own clock, because a walker in the
- * core takes many more flights between two samples than one in the corona. */
+/* The random walk of docs/boltzmann.md, for one walker in each lane of a vector. A walker follows
+ * its orbit, and at the rate K n(x) / |v - v'| takes over the velocity v' of a partner from the
+ * gas. Each lane keeps its own clock, because a walker in the core takes many more flights between
+ * two samples than one in the corona. */
 #include "models/boltzmann/walk.h"
 #include "simd/random.h"
 
@@ -26,6 +28,8 @@ SH_LANEWISE ShFloats least_dilution(const ShWalk *walk, const Walkers *w) {
   return (root * root) * (root * root);
 }
 
+/* An orbit along one axis: x' = x cos a + v sin a and v' = v cos a - x sin a, with a = omega t.
+ * It is written with the versine, 1 - cos a, which keeps its digits at small angles. */
 SH_LANEWISE void rotate(ShTurn turn, ShFloats *x, ShFloats *v) {
   const ShFloats x0 = *x, v0 = *v;
   *x = x0 + (turn.sine * v0 - turn.versine * x0);
@@ -40,10 +44,17 @@ SH_LANEWISE void follow_orbit(const ShWalk *walk, Walkers *w, ShFloats time) {
   w->time_left -= time;
 }
 
-/* One flight, which may end in a collision. The Maxwellian weighted by 1 / |v - v'| is a mixture,
- * over mu uniform in (0, 1) with weight exp(-mu^2 v^2 / 2), of the Gaussians with mean mu^2 v and
- * variance 1 - mu^2. So that weight joins the density in the thinning, and no partner is refused.
- */
+/* One flight, which may end in a collision. The collision rate changes along the orbit, so the wait
+ * is drawn for a rate that is too high, and the collision is then accepted with the probability
+ * (true rate) / (that rate). This is called thinning.
+ *
+ * A partner's velocity follows the Maxwellian weighted by 1 / |v - v'|. That is a mixture of the
+ * Gaussians with mean mu^2 v and variance 1 - mu^2, over mu uniform in (0, 1) with the weight
+ * exp(-mu^2 v^2 / 2). So with `dilution` the bound on 1 / n, a collision is accepted with
+ *
+ *   probability = dilution exp(-(x^2 + mu^2 v^2) / 2),
+ *
+ * and the new velocity is drawn from that Gaussian. */
 SH_LANEWISE void fly(const ShWalk *walk, Walkers *w, const ShFloats uniform[3],
                      const ShFloats normal[3]) {
   const ShFloats dilution = least_dilution(walk, w);
@@ -59,6 +70,7 @@ SH_LANEWISE void fly(const ShWalk *walk, Walkers *w, const ShFloats uniform[3],
     w->v[i] = sh_floats_select(hit, mu2 * w->v[i] + spread * normal[i], w->v[i]);
 }
 
+/* Several flights in a row. One draw of random numbers serves two of them. */
 SH_LANEWISE void fly_burst(const ShWalk *walk, Walkers *w, ShRandom *random) {
   for (int pair = 0; pair < walk->burst; pair++) {
     ShFloats uniform[SH_UNIFORMS], normal[SH_UNIFORMS];
@@ -69,6 +81,8 @@ SH_LANEWISE void fly_burst(const ShWalk *walk, Walkers *w, ShRandom *random) {
   }
 }
 
+/* A walker's random numbers depend on the seed, the step and its own number, and on nothing else.
+ */
 static ShRandom start_stream(ShWalkStream stream, int first_walker) {
   ShRandom random = {.key = {(uint32_t)stream.seed, (uint32_t)(stream.seed >> 32)}};
   for (int lane = 0; lane < SH_FLOAT_LANES; lane++)
@@ -107,6 +121,7 @@ SH_LANEWISE int record(const ShWalk *walk, Walkers *w, ShSignedWords *taken, ShS
   return count;
 }
 
+/* The samples that a walker has taken, before this step, since it was last drawn afresh. */
 static int place_in_tour(const ShWalk *walk, uint64_t step) {
   return (int)(step * (uint64_t)walk->samples % (uint64_t)walk->tour);
 }
@@ -132,6 +147,7 @@ static void advance(const ShWalk *walk, ShWalkStream stream, ShPacket *packet, S
   }
 }
 
+/* P_a z_b + z_a P_b in a trap, and v_a . v_b in a uniform gas. */
 SH_LANEWISE ShFloats product(bool trapped, const ShSample *a, const ShSample *b, int first) {
   ShFloats left[3], right[3];
 #pragma GCC unroll 3
@@ -164,6 +180,7 @@ static void add_lag(const ShWalk *walk, const ShPacket *packet, const ShSample *
   }
 }
 
+/* Adds this step's pairs at every lag, and keeps its time origins for the steps to come. */
 static void correlate(const ShWalk *walk, uint64_t step, ShPacket *packet, const ShSample *signals,
                       ShLagSums *sums) {
   const int start = place_in_tour(walk, step), end = start + walk->samples;

@@ -11,7 +11,8 @@ static const double noise = 1e-11;
 /* Errors in d_z add up in the phase of an undamped oscillation, and are the result that counts. */
 static const double dipole_strictness = 100;
 
-static const double ringing_spans = 15; /* at a tolerance of 1 */
+/* The spans after which slack() loosens the tolerance, if that is 1. */
+static const double ringing_spans = 15;
 
 static const double longest_span = 1e13;
 enum { MOST_DOUBLINGS = 4, MOST_REFUSALS = 100 };
@@ -35,6 +36,8 @@ ShLinearState sh_stepper_term(const ShStepper *stepper, int k) {
   return (ShLinearState){{stepper->terms[SH_SOLVED][k], stepper->terms[SH_ELIMINATED][k]}};
 }
 
+/* The weight of W^k y after a share of the span: L_k(x) - L_(k-1)(x) = -(x / k) L^(1)_(k-1)(x),
+ * with x = t / gamma. */
 static void weights_at(double share, double weights[SH_STEPPER_TERMS]) {
   const double x = share * laguerre_root;
   weights[0] = 1;
@@ -54,6 +57,7 @@ double sh_stepper_moment(const ShStepper *stepper, int moment, double time) {
   return sum;
 }
 
+/* The norm in which errors are measured: sqrt(sum of weight y^2). */
 static PetscErrorCode measure(const ShStepper *stepper, ShLinearState state, double *norm) {
   const ShResolvent *resolvent = &stepper->resolvent;
   double sum = 0;
@@ -113,6 +117,8 @@ static PetscErrorCode settle(ShStepper *stepper) {
   return take_moments(stepper);
 }
 
+/* Computes the terms W^k y from the first, by W y = y - (1 + gamma A)^-1 y, and then their error.
+ */
 static PetscErrorCode expand(ShStepper *stepper) {
   double norm = 0;
   PetscCall(measure(stepper, sh_stepper_term(stepper, 0), &norm));

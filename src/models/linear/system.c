@@ -25,6 +25,7 @@ int sh_system_components(const ShLinearSetup *setup, const ShFoldedMesh *mesh, i
   return part == SH_SOLVED ? axes : 1 + SH_AXES + axes * (axes - 1) / 2;
 }
 
+/* One DMDA for u and one for s, split over the ranks in the same way. */
 static PetscErrorCode create_layouts(ShLinearSystem *system) {
   const ShFoldedAxis *axis = system->mesh.axis;
   int split[SH_AXES] = {1, 1, 1};

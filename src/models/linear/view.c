@@ -19,6 +19,7 @@ void sh_view_close(ShLinearView *view) {
       (void)VecRestoreArrayRead(view->model->ghosted[part][k], &view->terms[part][k]);
 }
 
+/* One unknown at the view's time: the sum over k of weight_k W^k y. */
 static double unknown(const ShLinearView *view, int part, ShPlace place, int component) {
   const ShLinearSystem *system = &view->model->system;
   const PetscInt at = sh_system_ghosted(system, place) * system->components[part] + component;
@@ -27,6 +28,8 @@ static double unknown(const ShLinearView *view, int part, ShPlace place, int com
   return sum;
 }
 
+/* P = M / n, and M is the spin potential times the susceptibility, which the medium calls capacity.
+ */
 double sh_view_polarisation(const ShLinearView *view, int owned) {
   const ShLinearModel *model = view->model;
   const ShLinearCell *cell = &model->cells[owned];
@@ -49,7 +52,8 @@ static int component_of(const ShFoldedMesh *mesh, int axis) {
   return component;
 }
 
-/* w, or for diffusion j_M. */
+/* The mean over a cell's two faces of the relative velocity w, or for `diffusion` of the current
+ * j_M. */
 static double cell_flow(const ShLinearView *view, const ShLinearCell *cell, int axis) {
   const ShLinearSystem *system = &view->model->system;
   const ShFoldedMesh *mesh = &system->mesh;
@@ -87,6 +91,7 @@ static double stress_at(const ShLinearView *view, ShPlace place, int component) 
          (sh_medium_at(system->profile, point).density * sh_place_volume(&system->mesh, place));
 }
 
+/* A shear stress lives on the cell's edges, so its value at the centre is the mean over four. */
 static double shear_stress(const ShLinearView *view, ShPlace cell, int a, int b) {
   const ShFoldedMesh *mesh = &view->model->system.mesh;
   if (!mesh->axis[a].swept || !mesh->axis[b].swept) return 0;

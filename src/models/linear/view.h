@@ -13,7 +13,9 @@ typedef struct {
 ShLinearView sh_view_open(const ShLinearModel *model);
 void sh_view_close(ShLinearView *view);
 
-/* P, w, j_M and theta = (T_up - T_down) / 2. Only `ten_moment` has the last. */
+/* The polarisation P, the relative velocity w, the spin current j_M, and the tensor theta =
+ * (T_up - T_down) / 2, in code units. Only `ten_moment` has the last. `owned` counts this rank's
+ * cells. */
 double sh_view_polarisation(const ShLinearView *view, int owned);
 double sh_view_velocity(const ShLinearView *view, int owned, int axis);
 double sh_view_current(const ShLinearView *view, int owned, int axis);
