@@ -7,7 +7,7 @@ from test_dsmc import COLD, dsmc, fermi_spread
 
 pytestmark = pytest.mark.slow
 QUIET = ("output.history_every=0",)
-LITHIUM = ("lab.atoms=2e4", "lab.x_hz=500", "lab.y_hz=400", "lab.axial_hz=200", "gas.eos=fermi",
+LITHIUM = ("lab.atoms=500", "lab.x_hz=500", "lab.y_hz=400", "lab.axial_hz=200", "gas.eos=fermi",
            "lab.t_over_tf=0.25")
 
 
@@ -27,7 +27,7 @@ def test_a_small_dipole_decays_as_in_linear_response(tmp_path, keys):
 
 
 def test_a_mode_of_a_cold_gas_off_the_resonance_rings_as_in_linear_response(tmp_path):
-    keys = (*LITHIUM, "lab.scattering_length_bohr=-8000", "init.kind=quadrupole",
+    keys = (*LITHIUM, "lab.scattering_length_bohr=-20000", "init.kind=quadrupole",
             "init.amplitude=0.15")
     mode = dsmc(tmp_path / "dsmc", 1000000, *keys, *QUIET).summary["mode"]
     linear = kinetic(tmp_path / "kinetic", *keys)["mode"]

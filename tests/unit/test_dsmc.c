@@ -96,9 +96,56 @@ Test(dsmc, an_ellipsoid_is_found_from_its_moments) {
   }
 }
 
+static void draw_from_sea(gsl_rng *random, double alpha, double v[SH_AXES]) {
+  double f = 0;
+  while (gsl_rng_uniform(random) >= f) {
+    for (int a = 0; a < SH_AXES; a++) v[a] = gsl_ran_flat(random, -5, 5);
+    f = 1 / (exp((v[0] * v[0] + v[1] * v[1] + v[2] * v[2]) / 2 - alpha) + 1);
+  }
+}
+
+/* The room that a noisy ellipsoid leaves in a sea at T = 1, against the exact <1 - f>. */
+Test(dsmc, the_ellipsoids_of_a_hundred_particles_block_as_the_gas_does) {
+  enum { SEA = 40000, BLOCKS = 4000, PROBES = 50, MEAN = 100 };
+  static const int left[SH_TENSOR] = {0, 1, 2, 0, 0, 1}, right[SH_TENSOR] = {0, 1, 2, 1, 2, 2};
+  static ShFermiGas gas;
+  static double sea[SEA][SH_AXES];
+  const double alpha = 3.8, half = gsl_sf_fermi_dirac_half(alpha);
+  gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+  sh_fermi_init(&gas, 1);
+  for (int i = 0; i < SEA; i++) draw_from_sea(random, alpha, sea[i]);
+  double room = 0;
+  for (int block = 0; block < BLOCKS; block++) {
+    ShVelocitySums sums = {.count = gsl_ran_poisson(random, MEAN) + 1};
+    for (int k = 0; k < (int)sums.count; k++) {
+      const double *v = sea[gsl_rng_uniform_int(random, SEA)];
+      for (int a = 0; a < SH_AXES; a++) sums.velocity[a] += v[a];
+      for (int c = 0; c < SH_TENSOR; c++) sums.products[c] += v[left[c]] * v[right[c]];
+    }
+    ShEllipsoid found;
+    (void)sh_ellipsoid_fit(&gas, &sums, gas.states * half / MEAN, &found);
+    for (int probe = 0; probe < PROBES; probe++) {
+      const double *v = sea[gsl_rng_uniform_int(random, SEA)];
+      double q = 0;
+      for (int c = 0; c < SH_TENSOR; c++)
+        q += found.form[c] * (v[left[c]] - found.flow[left[c]]) *
+             (v[right[c]] - found.flow[right[c]]);
+      room += 1 / (1 + exp(found.alpha - q)) / (BLOCKS * PROBES);
+    }
+  }
+  gsl_rng_free(random);
+  const double exact = gsl_sf_fermi_dirac_mhalf(alpha) / half;
+  cr_expect_float_eq(room / exact, 1, 0.02, "%g", room / exact);
+}
+
 Test(dsmc, blocking_by_ellipsoids_loses_a_known_part_of_d) {
   cr_expect_float_eq(sh_kinetic_point(sh_fermi_sea_degeneracy(0.25), 0).closure, 0.967, 0.002);
   cr_expect_float_eq(sh_kinetic_point(1e-3, 0).closure, 1, 1e-4);
+}
+
+/* At unitarity, the mean of 1 / g with the weight g over a Maxwellian. */
+Test(dsmc, the_pairs_that_carry_the_drag_collide_at_a_known_rate) {
+  cr_expect_float_eq(sh_kinetic_point(0, 0).pair_rate, sqrt(M_PI) / 4, 1e-3);
 }
 
 /* A law that is twice kinetic theory's D, anywhere in the table, halves the cross section. */

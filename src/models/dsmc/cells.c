@@ -4,7 +4,6 @@
 
 /* In standard deviations. Beyond it the density is under 1/2000 of the peak. */
 static const double cloud_edge = 3.9;
-static const double particles_in_box_block = 200;
 enum { LEAST_BLOCKS = 10 };
 
 ShCloudSize sh_cloud_size(const ShCensus census[SH_SPINS]) {
@@ -53,9 +52,10 @@ static void cut_evenly(const double side[SH_AXES], double pieces, int most, int 
   }
 }
 
-ShBlockGrid sh_blocks_for_box(const double half_width[SH_AXES], double particles) {
+ShBlockGrid sh_blocks_for_box(const double half_width[SH_AXES], double particles, bool blocking) {
+  const double in_block = blocking ? 1000 : 200; /* the fewer, the better a pencil fits the cache */
   ShBlockGrid grid = {.half_width = {half_width[SH_X], half_width[SH_Y], half_width[SH_Z]}};
-  cut_evenly(half_width, particles / particles_in_box_block, SH_AXIS_BLOCKS_MAX, grid.blocks);
+  cut_evenly(half_width, particles / in_block, SH_AXIS_BLOCKS_MAX, grid.blocks);
   return grid;
 }
 

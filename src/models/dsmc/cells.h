@@ -52,8 +52,8 @@ static inline double sh_block_volume(const ShBlockGrid *grid) {
 
 bool sh_pencil_is_outside(const ShBlockGrid *grid, int pencil);
 
-/* The blocks for a box with walls, and for a cloud without. */
-ShBlockGrid sh_blocks_for_box(const double half_width[SH_AXES], double particles);
+/* The blocks for a box with walls, and for a cloud without. Pauli `blocking` needs fuller ones. */
+ShBlockGrid sh_blocks_for_box(const double half_width[SH_AXES], double particles, bool blocking);
 ShBlockGrid sh_blocks_for_cloud(const ShCloudSize *cloud);
 
 /* Whether `grid` is so near to `wanted` that it is not worth the cost of a change. */

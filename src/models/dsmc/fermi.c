@@ -74,11 +74,10 @@ double sh_fermi_alpha(const ShFermiGas *gas, double log_density) {
 
 static void covariance(const ShVelocitySums *sums, double p[SH_TENSOR]) {
   static const int left[SH_TENSOR] = {0, 1, 2, 0, 0, 1}, right[SH_TENSOR] = {0, 1, 2, 1, 2, 2};
-  const double each = 1 / sums->count, unbiased = 1 / (sums->count - 1);
+  const double each = 1 / sums->count;
 #pragma GCC unroll 6
   for (int c = 0; c < SH_TENSOR; c++)
-    p[c] =
-        (sums->products[c] - sums->velocity[left[c]] * sums->velocity[right[c]] * each) * unbiased;
+    p[c] = (sums->products[c] - sums->velocity[left[c]] * sums->velocity[right[c]] * each) * each;
 }
 
 /* Sets the matrix of cofactors, and returns the determinant. */
@@ -92,34 +91,43 @@ static double cofactors(const double p[SH_TENSOR], double of[SH_TENSOR]) {
   return p[SH_XX] * of[SH_XX] + p[SH_XY] * of[SH_XY] + p[SH_XZ] * of[SH_XZ];
 }
 
-/* A sample of k particles overstates y. The block in which a particle finds itself holds one more
- * than the mean, and 1 / sqrt(det P) is too large by about 3 / k, or by 1 / k if P is made round.
- * Those particles are left out of the density. */
+typedef struct {
+  double alpha_less_log, coldness;
+} Shape;
+
+static Shape shape_at(const ShFermiGas *gas, double y) {
+  const double place = y < y_max ? sqrt(1 - y / y_max) * (SH_FERMI_POINTS - 1e-6) : 0;
+  const int k = (int)place;
+  const double share = place - k, rest = 1 - share;
+  return (Shape){rest * gas->shape[k].alpha_less_log + share * gas->shape[k + 1].alpha_less_log,
+                 rest * gas->shape[k].coldness + share * gas->shape[k + 1].coldness};
+}
+
+/* The ellipsoid gets the plain moments of the block's k particles, less the one that collides. It
+ * is then sharper than the gas, but by just as much as its noise blurs it: on average it has the
+ * gas's own moments. The temperature is wanted without that bias. For it the covariance is taken
+ * over k - 1, and three more particles are left out, since 1 / sqrt(det P) is too large by about 3
+ * / k. */
 double sh_ellipsoid_fit(const ShFermiGas *gas, const ShVelocitySums *sums, double density_each,
                         ShEllipsoid *ellipsoid) {
   *ellipsoid = (ShEllipsoid){.alpha = -INFINITY};
-  if (sums->count < 2) return 0;
+  const double k = sums->count, each = 1 / k;
+  if (k < 2) return 0;
   double p[SH_TENSOR], inverse[SH_TENSOR];
   covariance(sums, p);
-  const double variance = (p[SH_XX] + p[SH_YY] + p[SH_ZZ]) * (1.0 / 3);
-  if (gas->states == 0 || sums->count < FEWEST_FOR_BLOCKING) return variance;
-  const bool is_round = sums->count < FEWEST_FOR_TENSOR;
-  for (int c = 0; is_round && c < SH_TENSOR; c++) p[c] = c < SH_AXES ? variance : 0;
+  const double mean = (p[SH_XX] + p[SH_YY] + p[SH_ZZ]) * (1.0 / 3), variance = mean * k / (k - 1);
+  if (gas->states == 0 || k < FEWEST_FOR_BLOCKING) return variance;
+  const bool is_round = k < FEWEST_FOR_TENSOR;
+  for (int c = 0; is_round && c < SH_TENSOR; c++) p[c] = c < SH_AXES ? mean : 0;
   const double determinant = cofactors(p, inverse);
   if (!(determinant > 0)) return variance;
 
-  const double density = (sums->count - (is_round ? 2 : 4)) * density_each;
-  const double measured = density / (gas->states * sqrt(determinant));
-  const double y = measured < y_max ? measured : y_max;
-  const double place = sqrt(1 - y / y_max) * (SH_FERMI_POINTS - 1e-6);
-  const int k = (int)place;
-  const float share = (float)(place - k), rest = 1 - share;
-  const double coldness = rest * gas->shape[k].coldness + share * gas->shape[k + 1].coldness;
-  ellipsoid->alpha = rest * gas->shape[k].alpha_less_log +
-                     share * gas->shape[k + 1].alpha_less_log + logf((float)y);
-  const double scale = 1 / (determinant * coldness), each = 1 / sums->count;
+  const double y_each = density_each / (gas->states * sqrt(determinant)), y = (k - 1) * y_each;
+  const Shape shape = shape_at(gas, y);
+  ellipsoid->alpha = (float)shape.alpha_less_log + logf((float)(y < y_max ? y : y_max));
+  const double scale = 1 / (determinant * shape.coldness);
   for (int a = 0; a < SH_AXES; a++) ellipsoid->flow[a] = (float)(sums->velocity[a] * each);
   for (int c = 0; c < SH_TENSOR; c++)
     ellipsoid->form[c] = (float)(inverse[c] * (c < SH_AXES ? scale / 2 : scale));
-  return variance * coldness;
+  return variance * shape_at(gas, (k - (is_round ? 3.5 : 5.5)) * y_each).coldness;
 }

@@ -45,16 +45,39 @@ static double closure(double beta_mu, const ShBracket *factor) {
   return flow / norm;
 }
 
+/* With the velocities U +- u, and T = 1, a pair collides at the rate K(2 u) e^X <w>, where
+ * X = (U^2 + u^2) / 2 - mu and <w> is the mean of 1 / (2 cosh X + 2 cosh U.u) over directions. Its
+ * share of the drag goes as u^2 K <w>^2. */
+static double pair_rate(double beta_mu, double detuning) {
+  enum { POINTS = 48, DIRECTIONS = 12 };
+  const double step = sqrt(2 * (fmax(beta_mu, 0) + 16)) / POINTS;
+  double drag = 0, sum = 0;
+  for (int i = 0; i < POINTS; i++)
+    for (int j = 0; j < POINTS; j++) {
+      const double centre = (i + 0.5) * step, u = (j + 0.5) * step;
+      const double growth = exp((centre * centre + u * u) / 2 - beta_mu);
+      const double turn = exp(centre * u / DIRECTIONS), kernel = u / (2 * (u * u + detuning));
+      double w = 0, tilt = sqrt(turn);
+      for (int k = 0; k < DIRECTIONS; k++) {
+        w += 1 / (growth + 1 / growth + tilt + 1 / tilt) / DIRECTIONS;
+        tilt *= turn;
+      }
+      const double share = centre * centre * u * u * u * u * kernel * w * w;
+      drag += share;
+      sum += share * kernel * growth * w;
+    }
+  return sum / drag;
+}
+
 ShKineticPoint sh_kinetic_point(double degeneracy, double detuning) {
   ShBracket bracket = {.l = 1, .terms = TERMS};
   sh_brackets_compute((ShCollidingGas){degeneracy, detuning}, SH_CHANNEL_SPIN, 1, &bracket);
   sh_bracket_factor(SH_CHANNEL_SPIN, &bracket);
   const double lifetime = sh_bracket_lifetime(SH_CHANNEL_SPIN, &bracket);
-  if (degeneracy == 0) return (ShKineticPoint){lifetime, lifetime, 1};
-  const double beta_mu = sh_fermi_sea_beta_mu(degeneracy);
-  return (ShKineticPoint){lifetime * gsl_sf_fermi_dirac_half(beta_mu) /
-                              gsl_sf_fermi_dirac_mhalf(beta_mu),
-                          lifetime, closure(beta_mu, &bracket)};
+  const double beta_mu = sh_fermi_sea_beta_mu(degeneracy), pairs = pair_rate(beta_mu, detuning);
+  if (degeneracy == 0) return (ShKineticPoint){lifetime, lifetime, 1, pairs};
+  const double stiffness = gsl_sf_fermi_dirac_half(beta_mu) / gsl_sf_fermi_dirac_mhalf(beta_mu);
+  return (ShKineticPoint){lifetime * stiffness, lifetime, closure(beta_mu, &bracket), pairs};
 }
 
 /* The brackets are costly, so they are taken at a few of Chebyshev's points, and the table is
@@ -65,7 +88,7 @@ typedef struct {
 } Nodes;
 
 static ShKineticPoint between_nodes(const Nodes *nodes, double row, double column) {
-  double down[TEMPERATURE_NODES] = {1}, across[DEGENERACY_NODES] = {1}, sum[3] = {0};
+  double down[TEMPERATURE_NODES] = {1}, across[DEGENERACY_NODES] = {1}, sum[4] = {0};
   if (nodes->rows > 1) sh_chebyshev_weights(nodes->rows, row, down);
   if (nodes->columns > 1) sh_chebyshev_weights(nodes->columns, column, across);
   for (int i = 0; i < nodes->rows; i++)
@@ -73,8 +96,9 @@ static ShKineticPoint between_nodes(const Nodes *nodes, double row, double colum
       sum[0] += down[i] * across[j] * nodes->at[i][j].diffusion;
       sum[1] += down[i] * across[j] * nodes->at[i][j].lifetime;
       sum[2] += down[i] * across[j] * nodes->at[i][j].closure;
+      sum[3] += down[i] * across[j] * nodes->at[i][j].pair_rate;
     }
-  return (ShKineticPoint){exp(sum[0]), exp(sum[1]), sum[2]};
+  return (ShKineticPoint){exp(sum[0]), exp(sum[1]), sum[2], exp(sum[3])};
 }
 
 static void tabulate(ShMediumTable *table) {
@@ -87,7 +111,8 @@ static void tabulate(ShMediumTable *table) {
       const ShKineticPoint point = sh_kinetic_point(
           recipe->fermi ? expm1(degeneracy_span * sh_chebyshev_point(nodes.columns, j)) : 0,
           recipe->threshold * recipe->threshold / (4 * recipe->temperature * warming));
-      nodes.at[i][j] = (ShKineticPoint){log(point.diffusion), log(point.lifetime), point.closure};
+      nodes.at[i][j] = (ShKineticPoint){log(point.diffusion), log(point.lifetime), point.closure,
+                                        log(point.pair_rate)};
     }
   table->rows = detuned ? SH_MEDIUM_ROWS : 0;
   table->columns = recipe->fermi ? SH_MEDIUM_COLUMNS : 0;
@@ -100,7 +125,8 @@ static void tabulate(ShMediumTable *table) {
 static ShKineticPoint blend(ShKineticPoint a, ShKineticPoint b, double share) {
   return (ShKineticPoint){a.diffusion + share * (b.diffusion - a.diffusion),
                           a.lifetime + share * (b.lifetime - a.lifetime),
-                          a.closure + share * (b.closure - a.closure)};
+                          a.closure + share * (b.closure - a.closure),
+                          a.pair_rate + share * (b.pair_rate - a.pair_rate)};
 }
 
 /* `share` of the way along a table of `intervals`, but within it. */
@@ -136,8 +162,9 @@ static ShLocalCollisions collisions_at(const void *context, double density, doub
   if (recipe->law)
     factor = hbar * point.diffusion /
              (degeneracy * sh_transport_diffusion(recipe->law, density, temperature));
-  return (ShLocalCollisions){table->strength * factor * point.closure,
-                             factor * per_density * temperature / (hbar * point.lifetime)};
+  const double strength = table->strength * factor * point.closure;
+  return (ShLocalCollisions){strength, factor * per_density * temperature / (hbar * point.lifetime),
+                             strength * point.pair_rate / sqrt(temperature)};
 }
 
 /* sigma g = 16 pi hbar^2 g / (g^2 + threshold^2), and the unit of density is k_F^3 / (3 pi^2). */

@@ -23,6 +23,7 @@ typedef struct {
   double diffusion; /* D m / hbar */
   double lifetime;  /* tau k_B T / hbar */
   double closure;   /* the D of a gas that is blocked by ellipsoids, over the true one */
+  double pair_rate; /* of ShLocalCollisions, times sqrt(T) over the strength */
 } ShKineticPoint;
 
 typedef struct {

@@ -57,10 +57,10 @@ static double time_together(const ShRuleBook *book, const ShCellCut *cut, double
  * their direction random. In a real gas that is rare, but a particle stands for many atoms, and the
  * drag would fall short by the share
  *   (the pair's rate of collisions) (their time together),
- * some 4% at ten particles to a cell. So the rate is raised to make up for it. A pair collides at
- * 2 drag weight / V on average, and the pairs that carry the drag 3 pi / 8 times as often. */
-static double repeat_factor(double drag, double exposure) {
-  const double wasted = 0.75 * M_PI * drag * exposure;
+ * some 4% at ten particles to a cell. So the rate is raised to make up for it. `exposure` is the
+ * time together, times weight / V. */
+static double repeat_factor(double pair_rate, double exposure) {
+  const double wasted = pair_rate * exposure;
   return 1 / (1 - (wasted < 0.5 ? wasted : 0.5));
 }
 
@@ -76,48 +76,90 @@ static double joint_variance(const ShVelocitySums sums[SH_SPINS]) {
   return (squares * count - flow) / (3 * count * (count - 1));
 }
 
-/* A law for D may make the strength go as 1 / n. With one particle left out of the count, the mean
- * of that is right however few the block holds. */
-static ShLocalCollisions measure_block(const ShRuleBook *book, const ShVelocitySums sums[SH_SPINS],
-                                       double density_each, ShBlockRule *rule) {
-  const ShMedium *medium = book->medium;
-  const double variance = joint_variance(sums);
-  const double others = sums[SH_UP].count + sums[SH_DOWN].count - 1;
-  if (!(variance > 0)) return (ShLocalCollisions){0};
-  rule->ceiling = (float)ceiling(medium->threshold, variance);
-  double temperature = variance;
-  if (medium->fermi.states > 0) {
-    double heat = 0;
-    for (int s = 0; s < SH_SPINS; s++)
-      heat += (sums[s].count - 1) *
-              sh_ellipsoid_fit(&medium->fermi, &sums[s], density_each, &rule->occupied[s]);
-    if (heat > 0) temperature = heat / (others - 1);
+/* What a block's particles say of the temperature. */
+typedef struct {
+  double variance;        /* of joint_variance */
+  double freedom, warmth; /* the degrees of freedom, and those times T^2 */
+} Reading;
+
+static Reading read_block(const ShMedium *medium, const ShVelocitySums sums[SH_SPINS],
+                          double density_each, ShBlockRule *rule) {
+  Reading reading = {.variance = joint_variance(sums)};
+  for (int s = 0; s < SH_SPINS && medium->fermi.states > 0; s++) {
+    const double temperature =
+        sh_ellipsoid_fit(&medium->fermi, &sums[s], density_each, &rule->occupied[s]);
+    reading.freedom += sums[s].count - 1;
+    reading.warmth += (sums[s].count - 1) * temperature * temperature;
   }
-  return medium->at(medium->context, others * density_each, temperature);
+  return reading;
+}
+
+/* A Fermi sea's temperature shows only in a small excess of energy, which goes as T^2. One block's
+ * is too noisy for a law that depends steeply on it, so its neighbours are taken in. */
+static double temperature_near(const Reading *readings, int block, int blocks) {
+  enum { NEIGHBOURS = 3 };
+  double freedom = 0, warmth = 0;
+  for (int b = block < NEIGHBOURS ? 0 : block - NEIGHBOURS; b <= block + NEIGHBOURS && b < blocks;
+       b++) {
+    freedom += readings[b].freedom;
+    warmth += readings[b].warmth;
+  }
+  return warmth > 0 ? sqrt(warmth / freedom) : readings[block].variance;
+}
+
+static bool can_collide(const ShSortedPencil *sorted, int b) {
+  const int per_block = sorted->cut.per_block;
+  bool collides = !sorted->grid->open || (b > 0 && b < sorted->grid->blocks[SH_X] - 1);
+  for (int s = 0; s < SH_SPINS; s++)
+    collides &= sorted->start[s][(b + 1) * per_block] > sorted->start[s][b * per_block];
+  return collides;
+}
+
+/* Sets each block's ceiling and ellipsoids, and its collisions in `local`. A law for D may make the
+ * strength go as 1 / n. With one particle left out of the count, the mean of that is right however
+ * few the block holds. */
+static void measure_blocks(const ShRuleBook *book, ShSortedPencil *sorted,
+                           ShLocalCollisions *local) {
+  const ShMedium *medium = book->medium;
+  const double density_each = book->weight / sh_block_volume(sorted->grid);
+  const int blocks = sorted->grid->blocks[SH_X];
+  Reading readings[SH_AXIS_BLOCKS_MAX];
+  for (int b = 0; b < blocks; b++)
+    readings[b] = can_collide(sorted, b)
+                      ? read_block(medium, sorted->sums[b], density_each, &sorted->rules[b])
+                      : (Reading){0};
+  for (int b = 0; b < blocks; b++) {
+    local[b] = (ShLocalCollisions){0};
+    if (!(readings[b].variance > 0)) continue;
+    const double others = sorted->sums[b][SH_UP].count + sorted->sums[b][SH_DOWN].count - 1;
+    sorted->rules[b].ceiling = (float)ceiling(medium->threshold, readings[b].variance);
+    local[b] =
+        medium->at(medium->context, others * density_each, temperature_near(readings, b, blocks));
+  }
+}
+
+/* The same for a uniform medium. */
+static void assume_blocks(const ShRuleBook *book, ShSortedPencil *sorted,
+                          ShLocalCollisions *local) {
+  ShLocalCollisions usual = book->typical;
+  usual.strength *= high_cap_factor();
+  const float usual_ceiling = (float)(1 / (high_cap * sqrt(book->medium->temperature)));
+  for (int b = 0; b < sorted->grid->blocks[SH_X]; b++) {
+    local[b] = can_collide(sorted, b) ? usual : (ShLocalCollisions){0};
+    sorted->rules[b].ceiling = usual_ceiling;
+  }
 }
 
 void sh_rules_write(const ShRuleBook *book, ShSortedPencil *sorted, double particles) {
-  const ShBlockGrid *grid = sorted->grid;
-  const ShMedium *medium = book->medium;
-  const double peak = book->weight * peak_number_density(book, grid, particles);
+  const double peak = book->weight * peak_number_density(book, sorted->grid, particles);
   const double in_cell = book->weight / sorted->cut.volume;
   const double exposure = in_cell * time_together(book, &sorted->cut, book->typical.drag * peak);
-  const double in_block = book->weight / sh_block_volume(grid);
-  const float usual_ceiling = (float)(1 / (high_cap * sqrt(medium->temperature)));
-  const double usual_factor = medium->uniform ? high_cap_factor() : 1;
-  const int blocks = grid->blocks[SH_X], per_block = sorted->cut.per_block;
-  for (int b = 0; b < blocks; b++) {
+  ShLocalCollisions local[SH_AXIS_BLOCKS_MAX];
+  (book->medium->uniform ? assume_blocks : measure_blocks)(book, sorted, local);
+  for (int b = 0; b < sorted->grid->blocks[SH_X]; b++) {
     ShBlockRule *rule = &sorted->rules[b];
-    bool collides = !grid->open || (b > 0 && b < blocks - 1);
-    for (int s = 0; s < SH_SPINS; s++)
-      collides &= sorted->start[s][(b + 1) * per_block] > sorted->start[s][b * per_block];
-    rule->trials = 0;
-    rule->ceiling = usual_ceiling;
-    if (!collides) continue;
-    const ShLocalCollisions local =
-        medium->uniform ? book->typical : measure_block(book, sorted->sums[b], in_block, rule);
-    const double trials = in_cell * book->time * local.strength * rule->ceiling * usual_factor *
-                          repeat_factor(local.drag, exposure);
+    const double trials = in_cell * book->time * local[b].strength * rule->ceiling *
+                          repeat_factor(local[b].pair_rate, exposure);
     /* A pair that is tried this often has forgotten its direction, and more would change nothing.
      */
     rule->trials = (float)(trials < 64 ? trials : 64);

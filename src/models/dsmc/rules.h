@@ -8,6 +8,9 @@
 typedef struct {
   double strength; /* of collide.h */
   double drag;     /* 1 / (n tau): the relative velocity of the spins decays at the rate 1 / tau */
+  /* The rate at which a pair collides, over weight / V, in the mean over the pairs that carry the
+   * drag. */
+  double pair_rate;
 } ShLocalCollisions;
 
 /* The gas, in code units. */

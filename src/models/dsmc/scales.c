@@ -38,7 +38,8 @@ ShGasScales sh_gas_scales(const ShGasSetup *setup, const ShCloudSize *cloud, dou
   const double number_density = cloud->particles / (length[SH_X] * length[SH_Y] * length[SH_Z]);
   const double peak = setup->weight * number_density;
   ShGasScales scales = {
-      .grid = box ? sh_blocks_for_box(setup->vessel.half_width, cloud->particles)
+      .grid = box ? sh_blocks_for_box(setup->vessel.half_width, cloud->particles,
+                                      medium->fermi.states > 0)
                   : sh_blocks_for_cloud(cloud),
       .book = {.medium = medium,
                .weight = setup->weight,
