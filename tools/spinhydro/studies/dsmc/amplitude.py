@@ -79,7 +79,7 @@ def make(options: argparse.Namespace) -> None:
             (offset, slope), (offset_error, slope_error) = series.fit()
             rows.append([start, gas.name.replace("$", ""), f"{offset:+.1%} ± {offset_error:.1%}",
                          f"{slope:+.3f} ± {slope_error:.3f}",
-                         f"{math.sqrt(_BIAS / abs(slope)):.2f}"])
+                         f"{math.sqrt(_BIAS / abs(slope)):.2f}" if abs(slope) > _BIAS else "none"])
         ax.axhspan(-100 * _BIAS, 100 * _BIAS, color="0.87", linewidth=0, zorder=0)
         ax.set(xlabel=label, ylabel="bias of $D$, %", xlim=(0, None), title=f"the start {start}")
         ax.legend()
