@@ -49,10 +49,14 @@ static ShStatus keep_points(const ShCurveRequest *request, const ShColumns *colu
                       columns->rows, curve->readings[SH_CURVE_X].name, window[0], window[1]);
 }
 
-static bool has_positive_error(const ShColumns *columns) {
-  for (size_t row = 0; row < columns->rows; row++)
-    if (columns->values[SH_CURVE_ERROR][row] > 0) return true;
-  return false;
+/* A column dy that is ever negative is a difference, and one of zeros is a placeholder. */
+static bool can_be_errors(const ShColumns *columns) {
+  bool positive = false;
+  for (size_t row = 0; row < columns->rows; row++) {
+    if (columns->values[SH_CURVE_ERROR][row] < 0) return false;
+    positive = positive || columns->values[SH_CURVE_ERROR][row] > 0;
+  }
+  return positive;
 }
 
 static ShStatus take_curve(const ShCurveRequest *request, const ShTable *table,
@@ -66,8 +70,8 @@ static ShStatus take_curve(const ShCurveRequest *request, const ShTable *table,
   SH_TRY(sh_table_measure(table, chosen[SH_CURVE_ERROR] < 0 ? 2 : 3, wanted, reporter, &columns,
                           error));
   ShColumns used = columns;
-  if (used.columns == 3 && !request->columns[SH_CURVE_ERROR] && !has_positive_error(&columns)) {
-    sh_note(reporter, "all points have the same weight, since no error in %s is positive",
+  if (used.columns == 3 && !request->columns[SH_CURVE_ERROR] && !can_be_errors(&columns)) {
+    sh_note(reporter, "all points have the same weight, since %s is negative somewhere, or all 0",
             columns.readings[SH_CURVE_ERROR].name);
     used.columns = 2;
   }

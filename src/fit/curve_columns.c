@@ -117,17 +117,21 @@ static ShStatus guess_column(const ShTable *table, int role, int chosen[SH_CURVE
   return SH_OK;
 }
 
-/* A run's own d_z_error is shared by neighbouring rows, and is no weight for them. */
+/* A run's own d_z_error is shared by neighbouring rows, and is no weight for them. Errors with gaps
+ * would cost rows that the user did not offer. */
 static void guess_error(const ShTable *table, const ShReporter *reporter,
                         int chosen[SH_CURVE_COLUMNS]) {
   const int y = chosen[SH_CURVE_Y], named = sh_table_error_column(table, y);
-  if (named >= 0 && named != chosen[SH_CURVE_X] &&
+  const bool complete =
+      named >= 0 && sh_table_content(table, named)->numbers >= sh_table_content(table, y)->numbers;
+  if (complete && named != chosen[SH_CURVE_X] &&
       strcmp(sh_table_name(table, named), "d_z_error") != 0) {
     chosen[SH_CURVE_ERROR] = named;
     return;
   }
   for (int i = 0, noted = 0; i < sh_table_column_count(table); i++) {
-    if (i == chosen[SH_CURVE_X] || i == y || i == named || !sh_table_has_numbers(table, i))
+    if (i == chosen[SH_CURVE_X] || i == y || (i == named && complete) ||
+        !sh_table_has_numbers(table, i))
       continue;
     const ShHeading *heading = sh_table_heading(table, i);
     if (!sh_table_is_plain_error(table, i) &&

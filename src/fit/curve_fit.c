@@ -8,7 +8,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TRIED_POINTS_MAX = 3000, LINES_LISTED = 8, REMEDY_MAX = 256 };
+/* Trials must stay quick. Their cost grows with the points, and for an oscillation with the periods
+ * that uneven sampling lets it search. --robust takes a dozen fits. */
+enum {
+  TRIED_POINTS_MAX = 3000,
+  TRIED_PERIODS_MAX = 1500,
+  ROBUST_PERIODS_MAX = 300,
+  BOTH_POINTS_MAX = 400
+};
+
+enum { LINES_LISTED = 8, REMEDY_MAX = 256 };
 
 /* A shot is worth a warning that nobody asked for once it is this many times too far. */
 static const double GLARING = 2;
@@ -27,11 +36,10 @@ static Lines list_lines(const ShPoint *points, size_t count) {
   return lines;
 }
 
-/* Makes the curve's points those to fit. `*excess` is that of ShGoodShots. */
+/* Makes the curve's sorted points those to fit. `*excess` is that of ShGoodShots. */
 static ShStatus prepare(ShMeasuredCurve *curve, ShFitOptions options, double *excess,
                         ShError *error) {
   ShGoodShots good = {curve->count};
-  sh_points_sort(curve->points, curve->count);
   if (options.robust)
     SH_TRY(sh_shots_find_good(options.model, curve->points, curve->count, &good, error));
   curve->rejected = curve->points + good.count;
@@ -76,6 +84,12 @@ static Trial try_options(const ShMeasuredCurve *curve, ShFitOptions options) {
   return trial;
 }
 
+static bool is_quick(const ShMeasuredCurve *curve, ShFitOptions options) {
+  if (!sh_fit_forms[options.model].oscillates) return true;
+  return sh_points_most_periods(curve->points, curve->count) <=
+         (options.robust ? ROBUST_PERIODS_MAX : TRIED_PERIODS_MAX);
+}
+
 /* The models that add something to `model`, the simplest first, up to SH_FIT_MODELS. */
 static const ShFitModel *richer_models(ShFitModel model) {
   static const ShFitModel DECAYS[] = {SH_FIT_EXP_OFFSET,   SH_FIT_DAMPED,    SH_FIT_TWO_EXP,
@@ -104,8 +118,10 @@ static ShFitModel find_model(const ShMeasuredCurve *curve, ShFitOptions options,
   ShFitModel found = SH_FIT_MODELS;
   *best = (Trial){.noise = noise};
   for (const ShFitModel *model = richer_models(asked); *model != SH_FIT_MODELS; model++) {
-    if (*model == asked) continue;
     options.model = *model;
+    /* Among failed shots only one step up from the user's model is tried. */
+    const bool far = *model > SH_FIT_DAMPED && !sh_fit_forms[asked].oscillates;
+    if (*model == asked || (options.robust && far) || !is_quick(curve, options)) continue;
     const Trial trial = try_options(curve, options);
     if (trial.still) continue;
     const bool first_to_work = trial.works && !best->works && trial.noise < best->noise;
@@ -123,7 +139,7 @@ static void find_remedy(const ShMeasuredCurve *curve, ShFitOptions options, cons
   ShFitModel model = SH_FIT_MODELS;
   if (!glaring || !sifted->works) model = find_model(curve, options, plain->noise, &trial);
   /* Failed shots can hide a drift, and a drift them. */
-  if (!trial.works && !options.robust) {
+  if (!trial.works && !options.robust && curve->count <= BOTH_POINTS_MAX) {
     Trial both;
     options.robust = true;
     const ShFitModel other =
@@ -171,11 +187,12 @@ static void note_repeats(const ShMeasuredCurve *curve, const ShReporter *reporte
 ShStatus sh_curve_fit(ShMeasuredCurve *curve, ShFitOptions options, const ShReporter *reporter,
                       ShFit *fit, ShError *error) {
   char remedy[REMEDY_MAX] = "";
-  Trial sifted = {0};
-  if (curve->count > 0 && curve->count <= TRIED_POINTS_MAX) {
+  Trial sifted = {.noise = INFINITY};
+  const ShFitOptions robustly = {options.model, true, options.repeats};
+  sh_points_sort(curve->points, curve->count);
+  if (curve->count > 1 && curve->count <= TRIED_POINTS_MAX && is_quick(curve, options)) {
     const Trial plain = try_options(curve, options);
-    if (!options.robust)
-      sifted = try_options(curve, (ShFitOptions){options.model, true, options.repeats});
+    if (!options.robust && is_quick(curve, robustly)) sifted = try_options(curve, robustly);
     if (!plain.works && isfinite(plain.noise)) find_remedy(curve, options, &plain, &sifted, remedy);
     if (plain.works && sifted.excess <= GLARING) find_hidden_mode(curve, options, &plain, remedy);
   }

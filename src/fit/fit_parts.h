@@ -23,6 +23,9 @@ ShStatus sh_fit_with_remedy(ShFitModel model, ShPoint *points, size_t count, con
 /* By x, in an order that does not depend on the one they came in. */
 void sh_points_sort(ShPoint *points, size_t count);
 
+/* How many periods across the sorted points an oscillation is sought up to. */
+double sh_points_most_periods(const ShPoint *points, size_t count);
+
 typedef struct {
   double u, y, weight; /* weight = 1 / error */
 } ShSample;

@@ -87,17 +87,23 @@ static bool scan_rates(const ShSamples *samples, ShStarts *starts) {
 
 /* The Nyquist limit of the lower quartile of the spacings. That is the usual limit for even
  * sampling, above which there are only aliases, and goes further where uneven sampling allows. */
-static double most_periods(const ShSamples *samples) {
-  double *gaps = malloc(samples->count * sizeof *gaps);
+static double most_periods(const double *first, size_t stride, size_t count) {
+  double *gaps = malloc(count * sizeof *gaps);
   if (!gaps) return NAN;
-  size_t count = 0;
-  for (size_t i = 1; i < samples->count; i++) {
-    gaps[count] = samples->sample[i].u - samples->sample[i - 1].u;
-    count += gaps[count] > 1e-9;
+  const double span = first[(count - 1) * stride] - *first;
+  size_t distinct = 0;
+  for (size_t i = 1; i < count; i++) {
+    gaps[distinct] = (first[i * stride] - first[(i - 1) * stride]) / span;
+    distinct += gaps[distinct] > 1e-9;
   }
-  const double quartile = gsl_stats_select(gaps, 1, count, count / 4);
+  const double quartile = distinct > 0 ? gsl_stats_select(gaps, 1, distinct, distinct / 4) : 1;
   free(gaps);
   return fmin(0.5 / quartile, PERIODS_MAX);
+}
+
+double sh_points_most_periods(const ShPoint *points, size_t count) {
+  _Static_assert(sizeof *points % sizeof(double) == 0, "x must lie at a stride of doubles");
+  return most_periods(&points->x, sizeof *points / sizeof(double), count);
 }
 
 /* The sums over points that the normal equations need, for every frequency at once. With e the
@@ -167,7 +173,8 @@ static void offer_peaks(const Spectra *spectra, double rate, ShStarts *starts) {
 
 static bool scan_oscillations(const ShSamples *samples, ShStarts *starts) {
   static const double RATES[] = {-30, -8, -2, 0.5, 2, 5, 12, 30, 80, 250, 1000, 5000};
-  const double periods = most_periods(samples);
+  const double periods =
+      most_periods(&samples->sample->u, sizeof(ShSample) / sizeof(double), samples->count);
   if (isnan(periods)) return false;
   starts->omega_max = 2 * M_PI * periods;
   Spectra spectra = {.size = 4096, .moments = sh_samples_moments(samples)};

@@ -89,11 +89,14 @@ static ShStatus trim(Sieve *sieve, bool *best, ShError *error) {
   memset(best, true, sieve->count * sizeof *best);
   for (int start = 0; start < SH_COUNT(reaches); start++) {
     keep_near_median(sieve, reaches[start]);
+    double previous = NAN;
     for (int step = 0; step < TRIMMING_STEPS; step++) {
       const ShStatus status = refit(sieve, error);
       if (status == SH_FAILED) return status;
       if (status != SH_OK) break; /* these shots make no curve, and another start may */
       const double squares = keep_nearest(sieve);
+      if (squares == previous) break;
+      previous = squares;
       if (!(squares < least_squares)) continue;
       least_squares = squares;
       memcpy(best, sieve->kept, sieve->count * sizeof *best);

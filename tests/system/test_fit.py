@@ -229,6 +229,14 @@ def test_each_column_says_how_it_was_read(tmp_path):
     assert fit(path, "--error", "none")["chi_squared"] is None
 
 
+@pytest.mark.parametrize("errors", [["1", "", "1"], ["1", "-1", "1"], ["0", "0", "0"]])
+def test_errors_that_nobody_asked_for_cost_no_rows(tmp_path, errors):
+    (tmp_path / "a.csv").write_text("t,y,dy\n0,8,{}\n1,4,{}\n2,2,{}\n".format(*errors))
+    done = spinhydro("fit", tmp_path / "a.csv", "--json")
+    found = json.loads(done.stdout)
+    assert (found["points"], found["error"]) == (3, None) and "same weight" in done.stderr
+
+
 # From NIST's Statistical Reference Datasets: x, y, and each certified value with its error.
 CERTIFIED = {
     "BoxBOD": ("exp_rise", [1, 2, 3, 5, 7, 10], [109, 149, 149, 191, 213, 224],
