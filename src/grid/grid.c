@@ -47,13 +47,15 @@ double sh_grid_bytes(const ShGridPlan *plan) {
          longest * sizeof(ShDuct) + (double)bundle_size(plan) * sizeof(double);
 }
 
-/* A stride of many pages would put a whole grid line into one set of the cache. */
+/* A cache stores addresses that are whole pages apart in the same few places. So a stride of whole
+ * pages is padded, or the cells of one grid line would push each other out. */
 static ptrdiff_t staggered(ptrdiff_t doubles) {
   return doubles % PAGE_DOUBLES ? doubles : doubles + (ptrdiff_t)SH_LANES_MAX * SH_LANES_MAX;
 }
 
-/* The DMDA has one unknown a cell, and no vector. DMGlobalToLocal would keep a second copy of every
- * field and refresh all of it for each sweep, where only one axis needs ghosts. */
+/* PETSc's DMDA says which cells this rank owns, and who its neighbours are. It holds no fields: its
+ * own exchange would keep a second copy of them all, and refresh the ghosts of every axis for each
+ * sweep, which needs those of one. */
 static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *error) {
   const ShDuctShape *shape = grid->plan.shape;
   DMBoundaryType edge[SH_AXES];
@@ -84,7 +86,8 @@ static ShStatus deal_cells(ShGrid *grid, const int parts[SH_AXES], ShError *erro
   return SH_OK;
 }
 
-/* A sweep across planes touches a new page with every cell, so huge pages spare the TLB. */
+/* A sweep along z would touch a new page of memory with every cell. With huge pages, the processor
+ * has far fewer addresses to look up. */
 static double *allocate(size_t doubles) {
   const size_t bytes = doubles * sizeof(double);
   const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : SH_LANES_MAX * sizeof(double);

@@ -9,8 +9,9 @@ static bool fits(const int cells[SH_AXES], int halo, const int parts[SH_AXES]) {
   return true;
 }
 
-/* The cells of the largest subdomain, and the ghosts that it receives. Ties go to cuts across z,
- * whose ghosts are contiguous in memory. */
+/* The work of the busiest rank: its cells, plus half a cell for each ghost that it receives. Ghosts
+ * along later axes count a little less, because they lie in longer runs of memory. So a tie goes to
+ * a cut across z. */
 static double work(const int cells[SH_AXES], int halo, const int parts[SH_AXES]) {
   double volume = 1, ghosts = 0;
   for (int axis = 0; axis < SH_AXES; axis++) {

@@ -37,7 +37,8 @@ static double from_digits(int64_t words[WORDS]) {
   return negative ? -value : value;
 }
 
-/* Doubles that are not negative have the order of their bits. */
+/* What a rank sends. `largest` holds a double's bits: as long as doubles are not negative, the
+ * larger one also has the larger bits, and a NaN the largest. */
 typedef struct {
   int64_t largest, flags;
   int64_t words[SH_SUMS_MAX][WORDS];

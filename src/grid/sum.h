@@ -29,12 +29,12 @@ static inline void sh_sum_add(ShSum *sum, double term) {
   if (exponent == 0x7ff) sum->not_finite = 1;
 }
 
-/* Overwrites the terms, which are aligned and come in whole vectors. A term beyond 1e300 counts as
- * not finite. */
+/* Adds many terms at once, and overwrites them. They must be aligned, and fill whole vectors. A
+ * term beyond 1e300 counts as not finite. */
 typedef void ShManyAdder(ShSum *sum, double *terms, ptrdiff_t count);
 extern ShManyAdder SH_EVERY_ISA(sh_sum_add_many);
 
-/* All that the ranks tell each other at one time. */
+/* All that the ranks tell each other at one time, since every message costs a wait. */
 typedef struct {
   int count;
   const ShSum *sums;

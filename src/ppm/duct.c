@@ -6,9 +6,14 @@
 
 enum { ORDER = 4, NODES = 16 };
 
-/* In a cell that flares, on the axis or at a trap's wall, a sweep at the plain Courant limit adds
- * energy to the shortest waves. Alone it is stable, but split sweeps then feed each other. The axis
- * cell needs a Courant number under 0.7, and this gives it 2 / 3 at most. */
+/* A cell flares where the duct's area changes much across it: on the axis, or far out in the trap.
+ * There, a sweep at the plain Courant limit adds a little energy to the shortest waves. One axis
+ * alone is still stable, but the sweeps along two axes then feed each other. So the wider face
+ * counts for more:
+ *
+ *   acoustic = (3/4 A_wide + 1/4 A_narrow) / W.
+ *
+ * The cell on the axis needs a Courant number under 0.7, and this gives it 2 / 3 at most. */
 static const double flare_margin = 0.25;
 
 /* A cell seen from its centre, with lengths in cells and areas in units of A there. */
@@ -29,14 +34,15 @@ static double centre_of(const ShDuctShape *shape, int index) {
   return shape->low + (index + 0.5) * shape->spacing;
 }
 
-/* The duct with A smoothed where it falls by more than e^2 in a cell. A polynomial fitted to such
- * lopsided weights would extrapolate, not interpolate. */
+/* The same duct, but with A falling by e^2 at most across this cell. In a steeper one nearly all
+ * the weight lies at one face, and a polynomial through such means would be an extrapolation. */
 static ShDuctShape tempered(const ShDuctShape *shape, double centre) {
   ShDuctShape gentle = *shape;
   gentle.confinement = fmin(shape->confinement, 1 / (fabs(centre) * shape->spacing));
   return gentle;
 }
 
+/* The integrals over one cell, by Gauss's rule. */
 static Profile integrate(const ShDuctShape *shape, double centre) {
   const ShDuctShape gentle = tempered(shape, centre);
   Profile profile = {.centre = centre, .curvature = shape->radial ? 1 / centre : 0, .moment = {0}};
@@ -59,6 +65,7 @@ static Profile integrate(const ShDuctShape *shape, double centre) {
   return profile;
 }
 
+/* The cell's image in a mirror. */
 static Profile flipped(Profile profile) {
   const double low = profile.area[0];
   profile.area[0] = profile.area[1];
@@ -85,7 +92,10 @@ static Profile profile_of(const ShDuctShape *shape, int index) {
   return flip ? flipped(profile) : profile;
 }
 
-/* The weights of four cells' means that give a cubic's value at the face between the middle two. */
+/* The weights w_j of four cells' means that give any cubic's value at the face between the middle
+ * two. With x counted from that face, they solve
+ *
+ *   sum over j of w_j <x^k>_j = (1 for k = 0, and 0 for k = 1, 2, 3). */
 static void fit_cubic(const Profile cells[ORDER], double weights[ORDER]) {
   double powers[ORDER][ORDER];
   for (int j = 0; j < ORDER; j++) {
@@ -110,7 +120,8 @@ static void describe_face(const ShDuctShape *shape, int index, const Profile *be
   const double dx = shape->spacing;
   const bool closed = (index == 0 && shape->walls[0] == SH_WALL_REFLECT) ||
                       (index == shape->cells && shape->walls[1] == SH_WALL_REFLECT);
-  /* Where the face really is, and which way it looks, in case the cell is an image. */
+  /* Beyond a wall the cells are mirror images. `x` is where the face's original lies, and `facing`
+   * is -1 for an image, 0 on the wall itself, and otherwise 1. */
   const double step = above->centre - below->centre;
   const double facing = fabs(fabs(step) - dx) < dx / 2 ? copysign(1, step) : 0;
   const double x = facing != 0 ? above->centre - step / 2
@@ -136,7 +147,7 @@ ShDuct sh_duct_cell(const ShDuctShape *shape, int index) {
   const double dx = shape->spacing;
   ShDuct duct = {
       .interpolation = {-weights[0], weights[2] + weights[3], weights[3]},
-      /* The bound is the axis cell's lean, and keeps a traced density positive. */
+      /* The cell on the axis leans by 1/6. With no more than that, a traced density is positive. */
       .lean = fmax(-1.0 / 6, fmin(cell->moment[1], 1.0 / 6)),
       .area_low = cell->area[0] / (cell->weight * dx),
       .area_high = cell->area[1] / (cell->weight * dx),

@@ -1,6 +1,8 @@
-/* The kernels' number: one lane for each of several neighbouring grid lines. Every lane takes the
- * same arithmetic, so a cell's result does not depend on where it lies in a vector or a subdomain.
- * All that differs between processors is in this file. */
+/* The number that kernels compute with: a vector of two, four or eight doubles, on which the
+ * processor works at once. Each place in it, or lane, belongs to one of several neighbouring grid
+ * lines, and + - * / act lane by lane. Every lane takes the same arithmetic, so a cell's result
+ * does not depend on which lane or which rank it falls to. All that differs between processors is
+ * here. */
 #ifndef SH_SIMD_VECTOR_H
 #define SH_SIMD_VECTOR_H
 
@@ -35,8 +37,7 @@
 typedef double ShVec __attribute__((vector_size(SH_LANES * sizeof(double))));
 typedef int64_t ShBits __attribute__((vector_size(SH_LANES * sizeof(double))));
 
-/* x in every lane. Subtracting zero, unlike adding it, is exact for -0 and so compiles to nothing.
- */
+/* x in every lane. Subtracting 0, unlike adding it, leaves even -0 alone, and so costs nothing. */
 SH_INLINE ShVec sh_all(double x) {
   return x - (ShVec){0};
 }
@@ -159,6 +160,7 @@ SH_INLINE void sh_swap_blocks(ShVec *upper, ShVec *lower, int size) {
 #endif
 }
 
+/* Lane j of row i trades places with lane i of row j. */
 SH_INLINE void sh_transpose(ShVec rows[SH_LANES]) {
 #pragma GCC unroll 3
   for (int level = 0; level < 3; level++) {

@@ -24,6 +24,8 @@ static ShArray array_over_grid(ShHydro *hydro, const char *name, int id, bool wi
   return array;
 }
 
+/* Packs this rank's cells of `components` fields from `id` on, or their mirror image. `as_density`
+ * turns q into n = q n_eq / 2. */
 static void copy_out(const ShHydro *hydro, int id, int components, int block, bool as_density,
                      double *packed) {
   const ShGrid *grid = &hydro->grid;

@@ -18,8 +18,9 @@ typedef struct {
   double x[NODES_MAX], weight[NODES_MAX];
 } Nodes;
 
-/* An even number, so that a jump in the middle of a cell is halved. Large 3-D grids are fine enough
- * for two, and would take long to fill with more. */
+/* The points in a cell along one axis. Their number is even, so that half of them lie on each side
+ * of a jump in the cell's middle. A large 3-D grid is fine enough for two, and would take long to
+ * fill with more. */
 static int node_count(const ShGridPlan *plan, int axis) {
   if (!sh_grid_sweeps(plan, axis)) return 1;
   for (int other = 0; other < SH_AXES; other++)
@@ -78,8 +79,8 @@ static void average_cell(const ShGas *gas, const Nodes *x, const Nodes *y, const
   }
 }
 
-/* A face can move faster than its cells by the speed of sound, so the first step allows for that.
- * Infinite if the cell cannot be represented. */
+/* The rate by which one cell limits the first step, when no face's speed is known yet. A face can
+ * outrun its cells by the speed of sound. Infinite if the cell is too empty or too full. */
 static double first_rate(const ShHydro *hydro, const double *cell, const int index[SH_AXES]) {
   const ShGas *gas = &hydro->gas;
   const double sound = sqrt(hydro->fluid->adiabatic_index * gas->temperature);

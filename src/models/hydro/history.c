@@ -1,4 +1,8 @@
-/* The integrals over the grid that make up the history. */
+/* The integrals over the grid that make up the history. With M = n_up - n_down and N all the atoms,
+ *
+ *   d_z = (2 / N) integral of z M,    r2 = integral of r^2 M / integral of M.
+ *
+ * They are summed exactly (grid/sum.h), so they do not depend on the number of ranks. */
 #include "models/hydro/hydro.h"
 
 #include "base/events.h"
@@ -18,7 +22,8 @@ void sh_hydro_name_columns(ShHydro *hydro) {
         c < SHARED_COLUMNS ? shared[c] : hydro->fluid->column_names[c - SHARED_COLUMNS];
 }
 
-/* Sheppard's correction: moments of cell averages about the centres are too large by dx^2 / 12. */
+/* A cell's x^2, for <x^2>. Taking all of a smooth cloud's atoms to sit at the centres of their
+ * cells would make that too large by dx^2 / 12 (Sheppard's correction). */
 static double x_squared(const ShGrid *grid, int axis, int i) {
   if (!sh_grid_sweeps(&grid->plan, axis)) return 0;
   const double x = grid->axis[axis].duct[i].centre, dx = grid->plan.shape[axis].spacing;
@@ -142,7 +147,7 @@ static ShTally integrate(const ShHydro *hydro, RowAdder *add, int count) {
   return tally;
 }
 
-/* The image holds as much of one spin as the grid holds of the other. */
+/* Adds the half z < 0, which holds as much of one spin as the grid holds of the other. */
 static void add_mirror_image(double *totals, int count) {
   totals[SUM_UP] = totals[SUM_DOWN] = totals[SUM_UP] + totals[SUM_DOWN];
   for (int n = SUM_DIPOLE; n < count; n++) totals[n] *= 2;

@@ -1,14 +1,20 @@
-/* The drag between the spins over one step, implicitly. Let x = dt / tau, and let
+/* The drag between the spins during one sweep. Their relative velocity du = u_up - u_down obeys
+ *
+ *   d(du)/dt = a - du / tau,
+ *
+ * where a is the relative acceleration without drag. In the dense gas tau is far shorter than a
+ * step, so this is solved implicitly. With x = dt / tau, let
  *
  *   E = 1 / (1 + x + x^2 / 2 + x^3 / 6),   phi = (1 - E) / x
  *
- * stand for e^-x and its mean over the step. The relative velocity du = u_up - u_down becomes
+ * stand for e^-x and for its mean over the sweep. Then du becomes
  *
- *   in a cell   E du + phi (its change in a frictionless step)
- *   on a face   phi (its frictionless value) + (x + x^2) (E / 12) dt (the relative acceleration)
+ *   in a cell   E du + phi (its change in a sweep without drag),
+ *   on a face   phi (its value without drag) + (x + x^2) (E / 12) a dt.
  *
- * This is L-stable, of third order in x under a steady force, and Fick's law for large x. Mass
- * moves with the face velocities, so without the second line D would be wrong once dt > tau. */
+ * This is stable for any x, and of third order in x under a steady force. For large x both lines
+ * give du = tau a, which is Fick's law. Mass moves with the faces' velocities, so without the
+ * second line D would be wrong once dt > tau. */
 #ifndef SH_MODELS_SPIN_DRAG_H
 #define SH_MODELS_SPIN_DRAG_H
 
@@ -16,12 +22,16 @@
 #include "simd/vector.h"
 #include <stdbool.h>
 
-/* x as a fraction, each side linear in the density. That needs no division, and stays finite for
- * tau = 0, for tau = infinity and in a vacuum. */
+/* With tau = (beta + beta_T T^(3/2) / n) / T, x is the fraction
+ *
+ *   (top[0] + top[1] n) / (bottom[0] + bottom[1] n).
+ *
+ * Kept in this form, it needs no division, and both parts stay finite for tau = 0, for
+ * tau = infinity and in a vacuum. */
 typedef struct {
   double top[2], bottom[2];
   const ShTransport *transport;
-  double temperature, dt;
+  double temperature, dt; /* in (x0 omega_perp)^2 and 1 / omega_perp */
 } ShStiffness;
 
 SH_INLINE ShStiffness sh_stiffness(const ShTransport *transport, double temperature, double dt) {
@@ -37,7 +47,8 @@ SH_INLINE ShStiffness sh_stiffness(const ShTransport *transport, double temperat
   return x;
 }
 
-/* Each is over q_up + q_down, ready for sharing a correction between the spins by mass. */
+/* Pure numbers. Each is divided by q_up + q_down, so that a spin's share of a change in du is just
+ * the other spin's q times that change. */
 typedef struct {
   ShVec keep;    /* E */
   ShVec respond; /* phi */
@@ -45,7 +56,8 @@ typedef struct {
   ShVec per_q;   /* 1 */
 } ShDrag;
 
-/* The share of a step in dt + tau, for a user's law, which is called lane by lane. */
+/* dt / (dt + tau) from a user's law, which is called lane by lane. A negative D becomes a NaN,
+ * which stops the run. */
 static inline ShVec sh_stiffness_from_law(const ShStiffness *x, ShVec density) {
   ShVec share = sh_all(0);
   for (int lane = 0; lane < SH_LANES; lane++) {
@@ -55,6 +67,8 @@ static inline ShVec sh_stiffness_from_law(const ShStiffness *x, ShVec density) {
   return share;
 }
 
+/* `density` is the total n, in units of the central one, and q is q_up + q_down. With x = top /
+ * bottom, `whole` is bottom^3 / E, and `mixed` is bottom^2 phi / E. */
 SH_INLINE ShDrag sh_drag(const ShStiffness *x, bool has_law, ShVec density, ShVec q) {
   const ShVec top = has_law ? sh_stiffness_from_law(x, density)
                             : sh_fma(sh_all(x->top[1]), density, sh_all(x->top[0]));

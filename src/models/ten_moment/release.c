@@ -8,7 +8,8 @@ static const double coarsest_release = 5, finest_release = 10; /* cells in a clo
 /* In cloud radii. A nearer wall changes the width by more than about 1%. */
 static const double nearest_wall = 2;
 
-/* No more than this multiple of an axis's own thermal energy can end up in its flow. */
+/* In free flight a width grows as sqrt(1 + (omega t)^2). Collisions hand heat from the long axes to
+ * the short ones, whose flow can then end up with this multiple of its own thermal energy. */
 static double most_release_energy(const ShProblem *problem, int axis) {
   if (axis == SH_Z) return problem->keys.trap.lambda > 1 ? 3 : 1;
   return problem->keys.trap.lambda < 1 ? 1.5 : 1;
