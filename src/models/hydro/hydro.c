@@ -8,6 +8,7 @@ ShStatus sh_hydro_create(ShModel *model, ShError *error) {
   hydro->fluid = model->kind->details;
   hydro->gas = sh_hydro_gas(hydro->fluid, model->problem);
   const ShGridPlan plan = sh_hydro_plan(hydro->fluid, &hydro->gas);
+  sh_hydro_pace(&hydro->gas, plan.shape);
   hydro->mirrored = plan.shape[SH_Z].walls[0] == SH_WALL_MIRROR;
   model->advanced_cells =
       (long long)plan.shape[SH_X].cells * plan.shape[SH_Y].cells * plan.shape[SH_Z].cells;

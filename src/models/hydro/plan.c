@@ -148,7 +148,6 @@ ShGas sh_hydro_gas(const ShFluid *fluid, const ShProblem *problem) {
   }
   gas.first_own_field = gas.field_count;
   if (fluid->complete_gas) fluid->complete_gas(&gas);
-  sh_hydro_pace(&gas, sh_hydro_plan(fluid, &gas).shape);
   return gas;
 }
 
@@ -214,8 +213,9 @@ ShStatus sh_hydro_resolve(const ShModelKind *kind, ShProblem *problem, int ranks
 
 ShCost sh_hydro_cost(const ShModelKind *kind, const ShProblem *problem, double end_time) {
   const ShFluid *fluid = kind->details;
-  const ShGas gas = sh_hydro_gas(fluid, problem);
+  ShGas gas = sh_hydro_gas(fluid, problem);
   const ShGridPlan plan = sh_hydro_plan(fluid, &gas);
+  sh_hydro_pace(&gas, plan.shape);
   double cells = 1, sweeps = 0, acoustic = 0;
   for (int axis = 0; axis < SH_AXES; axis++) {
     const ShDuctShape *shape = &plan.shape[axis];
