@@ -12,8 +12,8 @@ static const double neglected_conductivity = 0.02;
 
 /* Cells in a cloud radius. Ten give a decay rate to about 0.25%, and eight to about 0.4% at half
  * the cost. Eight serve where a run is long: in three dimensions, and for a small dipole in a
- * cigar. */
-enum { FINE = 10, COARSE = 8, LEAST_HALF = 20, BOX_CELLS = 50 };
+ * cigar. A viscous spin current changes faster across the cigar, and needs nine there. */
+enum { FINE = 10, MEDIUM = 9, COARSE = 8, LEAST_HALF = 20, BOX_CELLS = 50 };
 static const double cigar_lambda = 0.1;
 
 /* A dipole is small if it polarises the gas by less than this, one cloud radius from the centre. */
@@ -68,13 +68,15 @@ static long long cells_in_trap(const ShProblem *problem, int axis, double extent
   return halves * (long long)fmin(fmax(half, LEAST_HALF), 1e9);
 }
 
-long long sh_hydro_default_cells(const ShProblem *problem, int axis, double extent) {
+long long sh_hydro_default_cells(const ShFluid *fluid, const ShProblem *problem, int axis,
+                                 double extent) {
   const bool cylinder = problem->start.cylindrical;
   if (!sh_trap_confines(&problem->cloud.trap))
     return cylinder && axis == SH_Z ? 2 * BOX_CELLS : BOX_CELLS;
   const bool long_decay =
       sh_hydro_dipole_is_small(problem) && problem->cloud.trap.frequency[SH_Z] < cigar_lambda;
-  return cells_in_trap(problem, axis, extent, cylinder && !long_decay ? FINE : COARSE);
+  const int in_cigar = fluid->viscous && axis == SH_X ? MEDIUM : COARSE;
+  return cells_in_trap(problem, axis, extent, !cylinder ? COARSE : long_decay ? in_cigar : FINE);
 }
 
 /* With D ~ 1 / n, the spin current j ~ P Gamma l_z stays level far into the corona. It ends only at

@@ -25,7 +25,8 @@ typedef struct {
 
 /* defaults.c. The extent is a half-width, in x0. */
 double sh_hydro_default_extent(const ShFluid *fluid, const ShProblem *problem, int axis);
-long long sh_hydro_default_cells(const ShProblem *problem, int axis, double extent);
+long long sh_hydro_default_cells(const ShFluid *fluid, const ShProblem *problem, int axis,
+                                 double extent);
 /* Lowers an automatic amplitude until the decay is linear. */
 void sh_hydro_default_amplitude(ShProblem *problem);
 void sh_hydro_keep_defaults(ShParams *given, const ShParams *saved, const ShProblem *fresh);

@@ -57,7 +57,7 @@ static ShStatus complete_lists(const ShFluid *fluid, ShProblem *problem, ShError
           extent->count ? extent->item[item - 1] : sh_hydro_default_extent(fluid, problem, axis);
     if (item >= cells->count)
       cells->item[item] =
-          cells->count ? 1 : sh_hydro_default_cells(problem, axis, extent->item[item]);
+          cells->count ? 1 : sh_hydro_default_cells(fluid, problem, axis, extent->item[item]);
   }
   cells->count = extent->count = axes;
   return SH_OK;

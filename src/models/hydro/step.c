@@ -4,10 +4,13 @@
  * splitting, which is of second order.
  *
  * In a cigar the cells are far longer than wide, so sound along z would allow a much longer step
- * than sound across. There a step sweeps the short axes several times, and the long one just once,
- * half way through. With four turns on a cylinder, that is
+ * than sound across. There a step sweeps the short axes two or four times, and the long one just
+ * once. With four turns on a cylinder, two steps in a row are
  *
- *   rho(dt / 4), rho(dt / 4), z(dt), rho(dt / 4), rho(dt / 4).
+ *   rho, rho, rho, z, rho   and   rho, z, rho, rho, rho.
+ *
+ * So z falls near the two points of Gauss's rule over a step, where the splitting's error of second
+ * order nearly cancels. With z in the middle of every step, that error is ten times larger.
  *
  * Only a small dipole takes such steps, since a shock would couple the axes faster. */
 #include "models/hydro/hydro.h"
@@ -60,7 +63,7 @@ static void append(const ShHydro *hydro, ShTurn turn, Order *order) {
 /* `turns` is 1, or even. */
 static void order_sweeps(const ShHydro *hydro, double dt, int turns, Order *order) {
   const bool odd_step = hydro->model.steps % 2;
-  const int before_z = turns > 1 ? turns / 2 : !odd_step;
+  const int early = turns > 1, before_z = odd_step ? early : turns - early;
   for (int turn = 0; turn <= turns; turn++) {
     if (turn == before_z) append(hydro, (ShTurn){SH_Z, dt, dt, .odd_turn = odd_step}, order);
     if (turn == turns) break;
