@@ -54,16 +54,19 @@ static void scatter(const ShLayers *layers, const Lines *lines, const Rows *rows
   transpose(layers, lines, rows, first, count, false);
 }
 
+static bool is_image(ShWall wall) {
+  return wall == SH_WALL_REFLECT || wall == SH_WALL_MIRROR;
+}
+
 /* The ghosts from depth `first` to before `end`, beyond the wall on one side. */
 static void fill_wall(const ShGrid *grid, const ShBundle *bundle, int side, int first, int end) {
   const int axis = bundle->turn.axis, last = bundle->cells - 1;
   const ShWall wall = grid->plan.shape[axis].walls[side];
-  const bool image = wall == SH_WALL_REFLECT || wall == SH_WALL_MIRROR;
   const bool from_top = side == (wall != SH_WALL_PERIODIC);
   const ptrdiff_t outward = side ? 1 : -1;
   const ptrdiff_t inward = wall == SH_WALL_OUTFLOW ? 0 : from_top ? -1 : 1;
   for (int f = 0; f < grid->plan.field_count; f++) {
-    const double sign = image && grid->plan.odd_axes[f] >> axis & 1 ? -1 : 1;
+    const double sign = is_image(wall) && grid->plan.odd_axes[f] >> axis & 1 ? -1 : 1;
     const int row = grid->plan.row[axis][f];
     for (int spin = 0; spin < SH_SPINS; spin++) {
       ShVec *ghost = sh_bundle_field(bundle, spin, row) + (side ? last + 1 : -1);
@@ -155,6 +158,11 @@ void SH_SIMD(sh_patch_walk)(const ShGrid *grid, ShSweep *sweep, const ShPatch *p
                      .physics = sweep->physics,
                      .rows = (ShVec *)grid->bundle + SH_HALO,
                      .upcoming = &upcoming};
+  for (int side = 0; side < 2; side++) {
+    bundle.image[side] =
+        !patch->beyond[side].first && patch->count >= SH_HALO && is_image(shape->walls[side]);
+    bundle.swaps_spins[side] = shape->walls[side] == SH_WALL_MIRROR;
+  }
   Rows rows;
   find_rows(grid, &bundle, &rows);
   const ShLayers cells = sh_layers_in_grid(grid, axis, patch->first);

@@ -67,6 +67,9 @@ struct ShBundle {
   double spacing;
   const ShDuctColumn *duct; /* that of cell 0 */
   bool flat; /* the duct's area is constant: there is no trap along this axis, and it is not rho */
+  /* Below and above: the ghosts are the image of the cells in a wall, and the spins trade places.
+   */
+  bool image[2], swaps_spins[2];
   bool starts_on_axis; /* face 0 is rho = 0 */
   const void *physics; /* the model's own constants */
 

@@ -256,20 +256,44 @@ SH_INLINE void move_cell(const Step *step, ptrdiff_t i, ShFrame frame) {
   deform(step, c, &mixture, i, p, sh_drag_heat(c, drag_work), frame);
 }
 
+/* The moved ghosts beyond a wall, and their faces' shifts. Whatever has one index along the sweep
+ * changes sign in the wall. */
+SH_INLINE void copy_image(const ShBundle *bundle, int side, ShFrame frame) {
+  const ptrdiff_t wall = side ? bundle->cells : 0;
+  for (int s = 0; s < SH_SPINS; s++) {
+    const int from = bundle->swaps_spins[side] ? !s : s;
+    for (ptrdiff_t depth = 1; depth <= SH_REMAP_REACH; depth++) {
+      const ptrdiff_t face = side ? wall + depth : -depth, ghost = face - side;
+      const ptrdiff_t source = 2 * wall - 1 - ghost;
+      sh_bundle_work(bundle, SH_WORK_SHIFT + s)[face] =
+          -sh_bundle_work(bundle, SH_WORK_SHIFT + from)[2 * wall - face];
+      SH_EACH(a, 0, sh_frame_flows(frame)) {
+        sh_u(bundle, s, a)[ghost] = (a == 0 ? -1.0 : 1.0) * sh_u(bundle, from, a)[source];
+      }
+      SH_EACH(c, 0, sh_frame_components(frame)) {
+        const bool odd = c >= SH_AXES && sh_tensor_row(c) == 0;
+        sh_t(bundle, s, c)[ghost] = (odd ? -1.0 : 1.0) * sh_t(bundle, from, c)[source];
+      }
+    }
+  }
+}
+
 SH_INLINE void move_cells(ShBundle *bundle, ShFrame frame) {
   const Step step = {*bundle, bundle->turn.dt, 1 / bundle->spacing, sh_gas_of(bundle)->temperature};
-  const int end = bundle->cells + SH_REMAP_REACH;
+  const int first = sh_first_moved(bundle), end = sh_end_moved(bundle);
   ShVec largest = sh_all(0);
   ShPrefetch runs[4];
   SH_EACH(r, 0, 4) runs[r] = sh_upcoming_take(bundle->upcoming);
-  for (ptrdiff_t i = -SH_REMAP_REACH; i <= end; i++) {
+  for (ptrdiff_t i = first; i <= end; i++) {
     sh_upcoming_prefetch(&runs[0], i);
     collide_face(&step, i, &largest, frame);
   }
-  for (ptrdiff_t i = -SH_REMAP_REACH; i < end; i++) {
+  for (ptrdiff_t i = first; i < end; i++) {
     SH_EACH(r, 1, 4) sh_upcoming_prefetch(&runs[r], i);
     move_cell(&step, i, frame);
   }
+  for (int side = 0; side < 2; side++)
+    if (bundle->image[side]) copy_image(&step.bundle, side, frame);
   const ShVec swept = largest;
   for (int s = 0; s < SH_SPINS; s++)
     SH_SIMD(sh_shifts_report)(bundle, sh_bundle_work(bundle, SH_WORK_SHIFT + s), &swept);

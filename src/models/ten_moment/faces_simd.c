@@ -13,11 +13,10 @@
 
 #define SHEAR_SPEED 0.57735026918962576 /* over that of sound: 1 / sqrt(3) */
 
-enum { FIRST = -SH_REMAP_REACH - 1 };
-
+/* A face takes the parabolas on its two sides, which together read three cells to either side. */
 SH_INLINE void find_stresses(const ShBundle *bundle, int s, ShFrame frame) {
   const double per_cell = bundle->turn.dt / bundle->spacing;
-  for (ptrdiff_t i = -SH_HALO; i < bundle->cells + SH_HALO; i++) {
+  for (ptrdiff_t i = sh_first_moved(bundle) - 3; i < sh_end_moved(bundle) + 3; i++) {
     const ShVec q = sh_q(bundle, s)[i], normal = sh_t(bundle, s, SH_NORMAL)[i];
     const ShVec sound = sh_sqrt(3 * normal);
     sh_bundle_work(bundle, SH_WORK_SOUND)[i] = sound;
@@ -45,8 +44,8 @@ SH_INLINE ShReach reach_of(const ShBundle *bundle, double slowness, ptrdiff_t i,
 
 /* Each field is traced in a loop of its own, since one stencil fills the registers. */
 SH_INLINE void trace_flow(const ShBundle *bundle, const ShVec *u, double slowness, ShFrame frame) {
-  ShTracer tracer = sh_tracer_start(u, bundle->duct, FIRST);
-  SH_ALONG(i, FIRST, bundle->cells + SH_REMAP_REACH + 1) {
+  ShTracer tracer = sh_tracer_start(u, bundle->duct, sh_first_moved(bundle) - 1);
+  SH_ALONG(i, sh_first_moved(bundle) - 1, sh_end_moved(bundle) + 1) {
     const ShParabola cell = sh_parabola_next(&tracer.stencil, u, bundle->duct, i, NULL);
     flows_at(bundle)[i] = sh_tracer_sides(&tracer, i, cell, reach_of(bundle, slowness, i, frame));
   }
@@ -54,8 +53,8 @@ SH_INLINE void trace_flow(const ShBundle *bundle, const ShVec *u, double slownes
 
 SH_INLINE void trace_pressure(const ShBundle *bundle, int s, ShFrame frame) {
   const ShVec *pressure = sh_bundle_work(bundle, SH_WORK_STRESS);
-  ShTracer tracer = sh_tracer_start(pressure, bundle->duct, FIRST);
-  SH_ALONG(i, FIRST, bundle->cells + SH_REMAP_REACH + 1) {
+  ShTracer tracer = sh_tracer_start(pressure, bundle->duct, sh_first_moved(bundle) - 1);
+  SH_ALONG(i, sh_first_moved(bundle) - 1, sh_end_moved(bundle) + 1) {
     const ShParabola cell = sh_parabola_next_positive(&tracer.stencil, pressure, bundle->duct, i);
     if (frame != SH_FRAME_FLAT)
       sh_faces(bundle, s)[i].tilt = sh_parabola_tilt(cell, &bundle->duct[i]);
@@ -99,7 +98,7 @@ SH_INLINE void solve_sound(const ShBundle *bundle, int s, ShFrame frame) {
   trace_flow(bundle, sh_u(bundle, s, 0), 1, frame);
   trace_pressure(bundle, s, frame);
   const ShPrefetch run = sh_upcoming_take(bundle->upcoming);
-  for (ptrdiff_t i = FIRST; i <= bundle->cells + SH_REMAP_REACH; i++) {
+  for (ptrdiff_t i = sh_first_moved(bundle); i <= sh_end_moved(bundle); i++) {
     sh_upcoming_prefetch(&run, i);
     ShFace *face = &sh_faces(bundle, s)[i];
     const ShEdges flow = flows_at(bundle)[i], sides = stresses_at(bundle)[i];
@@ -128,9 +127,9 @@ SH_INLINE void solve_shear(const ShBundle *bundle, int s, int a, ShFrame frame) 
   const ShVec *stress = sh_bundle_work(bundle, SH_WORK_STRESS + a);
   const double kick = 0.5 * bundle->turn.dt;
   trace_flow(bundle, sh_u(bundle, s, a), SHEAR_SPEED, frame);
-  ShTracer tracer = sh_tracer_start(stress, duct, FIRST);
+  ShTracer tracer = sh_tracer_start(stress, duct, sh_first_moved(bundle) - 1);
   const ShPrefetch run = sh_upcoming_take(bundle->upcoming);
-  SH_ALONG(i, FIRST, bundle->cells + SH_REMAP_REACH + 1) {
+  SH_ALONG(i, sh_first_moved(bundle) - 1, sh_end_moved(bundle) + 1) {
     sh_upcoming_prefetch(&run, i);
     /* A thin cell between dense ones must not take on more shear than its pressures can bear. */
     const ShVec bearable = sh_fma(q[i], across[i], sh_bundle_work(bundle, SH_WORK_STRESS)[i]);

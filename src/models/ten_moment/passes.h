@@ -55,6 +55,16 @@ SH_INLINE ShFace *sh_faces(const ShBundle *bundle, int spin) {
   return SH_WORK_ARRAY(bundle, SH_WORK_FACES + spin * SH_ROWS_OF(ShFace), ShFace);
 }
 
+/* The Lagrangian step moves the cells from the first of these to before the second. That includes
+ * the ghosts which the remap needs, except beyond a wall, where they are cheaper to copy. */
+SH_INLINE int sh_first_moved(const ShBundle *bundle) {
+  return bundle->image[0] ? 0 : -SH_REMAP_REACH;
+}
+
+SH_INLINE int sh_end_moved(const ShBundle *bundle) {
+  return bundle->cells + (bundle->image[1] ? 0 : SH_REMAP_REACH);
+}
+
 /* The row in which to add up the energy that is taken out of the gas: see ShBundle. */
 SH_INLINE ShVec *sh_shed(ShBundle *bundle) {
   if (!bundle->shed)

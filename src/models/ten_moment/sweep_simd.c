@@ -11,7 +11,7 @@ static void relax(ShBundle *bundle, ShStage stage, int reach) {
 void SH_SIMD(sh_ten_moment_sweep)(ShBundle *bundle) {
   ShCollisions *in_cells = SH_WORK_ARRAY(bundle, SH_WORK_IN_CELLS, ShCollisions);
   ShCollisions *on_faces = SH_WORK_ARRAY(bundle, SH_WORK_ON_FACES, ShCollisions);
-  const int first = -SH_REMAP_REACH, end = bundle->cells + SH_REMAP_REACH;
+  const int first = sh_first_moved(bundle), end = sh_end_moved(bundle);
   if (bundle->turn.opens_step) relax(bundle, SH_STAGE_OPEN, SH_HALO);
 
   SH_SIMD(sh_collisions_in_cells)(bundle, SH_STAGE_SWEEP, first, end, in_cells);
