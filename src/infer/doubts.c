@@ -12,7 +12,7 @@ static const double frequency_mismatch = 0.03;
 
 /* Where linear response ends: each spin's displacement over l_z at which D comes out 2% off, from
  * docs/dsmc.md, and the relative swing of a width. */
-static const double largest_shift = 0.2, largest_swing = 0.15;
+static const double largest_shift = 0.18, largest_swing = 0.15;
 
 #define WARN(row, format, ...)                                                                     \
   sh_warn(inference->request.reporter, "%s:%ld: " format, (row).data->path,                        \
