@@ -132,6 +132,11 @@ def test_several_tables_must_be_told_apart(tmp_path):
     assert fit(tmp_path / "a.h5:cold")["rate"] == pytest.approx(RATE)
 
 
+def test_a_single_value_beside_the_arrays_is_not_dropped_in_silence(tmp_path):
+    np.savez(tmp_path / "a.npz", t=T, y=Y, atoms=4e5)
+    assert "not used: atoms [1]" in fit(tmp_path / "a.npz", *NAMED)["warnings"][0]
+
+
 def test_pickles_are_refused(tmp_path):
     (tmp_path / "a.dat").write_bytes(pickle.dumps({"t": T, "y": Y}))
     np.save(tmp_path / "a.npy", np.array({"t": T, "y": Y}))

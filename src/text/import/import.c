@@ -206,7 +206,8 @@ static ShStatus choose_table(const ShImport *import, ShTableRequest request, int
                                            : refuse_choice(import, "it holds several tables");
 }
 
-/* What is left out may be what a table of rates should have had, so it is then worth a warning. */
+/* An array that is left out may be one that the user meant to count: any, if no columns were named,
+ * and otherwise a single value such as the atom number. */
 static void report_choice(const ShImport *import, int chosen, bool by_name,
                           const ShReporter *reporter) {
   char others[LIST_MAX];
@@ -214,7 +215,10 @@ static void report_choice(const ShImport *import, int chosen, bool by_name,
   if (import->is_workbook && *others && !*import->part)
     sh_note(reporter, "%s: reading the sheet \"%s\", and not %s", import->path,
             import->items[chosen].name, others);
-  if (!import->is_workbook && *others && !by_name)
+  bool single = false;
+  for (int i = 0; i < import->count; i++)
+    single = single || (import->items[i].rows == 1 && i != chosen);
+  if (!import->is_workbook && *others && (!by_name || single))
     sh_warn(reporter, "%s: arrays of other lengths than %zu are not used: %s", import->path,
             import->items[chosen].rows, others);
   if (*import->unread && !by_name) sh_note(reporter, "%s: %s", import->path, import->unread);
