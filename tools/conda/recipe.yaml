@@ -50,9 +50,12 @@ tests:
   - python:
       imports: [spinhydro]
       pip_check: false
+  # Every command of the tutorial, in an environment that holds nothing else.
   - script:
-      - spinhydro run "$PREFIX/share/spinhydro/inputs/dipole.ini" "grid.cells=16 32" -o dipole
-      - spinhydro plot dipole
+      - ln -s "$PREFIX/share/spinhydro/inputs" inputs
+      - sed -n 's/^    \$ //p' "$PREFIX/share/doc/spinhydro/docs/tutorial.md" > tutorial.sh
+      - test -s tutorial.sh
+      - sh -ex tutorial.sh
 
 about:
   summary: Spin diffusion and viscosity in trapped Fermi gases

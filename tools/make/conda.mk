@@ -12,5 +12,5 @@ conda: dist ## build a conda package of the program and the Python package, in b
 	  $(RATTLER_BUILD) build --recipe tools/conda --channel conda-forge --output-dir "$$work" \
 	  $(CONDA_FLAGS) && \
 	  rm -rf $(BUILD)/channel && mkdir $(BUILD)/channel && \
-	  cp -R "$$work"/noarch "$$work"/linux-* $(BUILD)/channel
+	  cp -R "$$work"/noarch "$$work"/linux-* $(BUILD)/channel && chmod -R a+rX $(BUILD)/channel
 	@echo wrote $(BUILD)/channel/*/spinhydro-*.conda

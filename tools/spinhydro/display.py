@@ -41,7 +41,7 @@ class Block:
 
 
 class Displayed:
-    """A title, some tables and the warnings."""
+    """A title, some tables and the program's remarks."""
 
     def _title(self) -> str:
         raise NotImplementedError
@@ -53,14 +53,17 @@ class Displayed:
     def warnings(self) -> list[str]:
         raise NotImplementedError
 
+    def _remarks(self) -> list[str]:
+        return [f"warning: {each}" for each in self.warnings]
+
     def __str__(self) -> str:
         tables = "\n\n".join(block.text() for block in self._blocks() if block.rows)
-        return "\n".join([self._title(), tables, *(f"warning: {each}" for each in self.warnings)])
+        return "\n".join([self._title(), tables, *self._remarks()])
 
     def _repr_html_(self) -> str:
         return "".join([f"<p><b>{html.escape(self._title())}</b></p>",
                         *(block.html() for block in self._blocks() if block.rows),
-                        *(f"<p>Warning: {html.escape(each)}</p>" for each in self.warnings)])
+                        *(f"<p>{html.escape(each)}</p>" for each in self._remarks())])
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

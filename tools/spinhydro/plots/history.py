@@ -153,7 +153,8 @@ def _mode_figure(runs: Sequence[Run], units: Sequence[Units], signal: str) -> An
                      label=_run_label(run, name) + _mode_label(run, units[i]))
     axes.axhline(0, color="0.8", linewidth=1, zorder=0)
     starts = dict.fromkeys(run.input["init.kind"] for run in runs)
-    change = SYMBOLS[signal] if signal == "xz" else f"relative change of the {SYMBOLS[signal]}"
+    change = r"$\langle xz\rangle/x_0^2$" if signal == "xz" else \
+        f"relative change of the {SYMBOLS[signal]}"
     axes.set(title=f"The {' and '.join(starts)} mode", xlim=(0, None))
     axes.set_ylabel(f"{change},\nover the amplitude $A$", fontsize="medium")
     style.legend_below(axes)

@@ -76,7 +76,7 @@ def _draw_rows(axes: Any, result: Entries, quantity: str, series: int, alone: bo
         "t_over_tf", quantity, f"{quantity}_error", f"{quantity}_systematic"))
     error, look = np.nan_to_num(error), style.points(series)
     axes.errorbar(t_over_tf, value, error, zorder=3, **look,
-                  label="each row, at the centre" if alone else result["model"])
+                  label="each row alone, by\nscaling the input's law" if alone else result["model"])
     if (systematic > 0).any():
         axes.errorbar(t_over_tf, value, np.hypot(error, np.nan_to_num(systematic)), fmt="none",
                       color=look["color"], elinewidth=0.8, capsize=0)

@@ -23,9 +23,11 @@ class Row:
     diffusion: float
     diffusion_error: float  # statistical
     diffusion_systematic: float  # from the errors of the lab keys
+    fitted_diffusion: float  # by the law fitted to all rows, whose shape may not be the input's
     viscosity: float
     viscosity_error: float
     viscosity_systematic: float
+    fitted_viscosity: float
     other_viscosity: float  # where the damping alone leaves two
     other_viscosity_error: float
 
@@ -84,7 +86,8 @@ class Inference(Result):
         rows, name = self["rows"], self.quantity
         extras = {title: key for title, key in (
             ("systematic", f"{name}_systematic"), ("or else", "other_viscosity"),
-            ("kinetic theory", f"kinetic_{name}"), ("measures at T/T_F", "sensitive_t_over_tf"))
+            ("fitted law", f"fitted_{name}"), ("kinetic theory", f"kinetic_{name}"),
+            ("measures at T/T_F", "sensitive_t_over_tf"))
             if any(row.get(key) for row in rows)}
         table = [[f"{row['t_over_tf']:.4g}",
                   measure(row.get(name), row.get(f"{name}_error")) if row["status"] == "ok"

@@ -56,6 +56,9 @@ class Result(Displayed):
     def to_frame(self) -> Any:
         raise NotImplementedError
 
+    def _remarks(self) -> list[str]:
+        return [*super()._remarks(), *(f"note: {each}" for each in self.notes)]
+
     def _readings(self) -> Block:
         """How the program read each column that it used."""
         return Block((), [(each["role"], each["read_as"]) for each in self.json.get("columns", ())])
