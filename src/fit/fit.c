@@ -61,9 +61,9 @@ static void scale_points(ShFitProblem *problem) {
   problem->scale = fmax(high - problem->centre, problem->centre - low);
   for (size_t i = 0; i < count; i++)
     problem->samples.sample[i] =
-        (ShSample){(points[i].x - problem->first) / problem->span,
-                   (points[i].y - problem->centre) / problem->scale,
-                   problem->weighted ? fmax(problem->least_error / points[i].error, 1e-100) : 1};
+        (ShFitSample){(points[i].x - problem->first) / problem->span,
+                      (points[i].y - problem->centre) / problem->scale,
+                      problem->weighted ? fmax(problem->least_error / points[i].error, 1e-100) : 1};
 }
 
 /* Two frequencies are different fits once they drift apart by a radian while the signal lasts. */
@@ -71,7 +71,7 @@ static bool is_other_frequency(ShShape a, ShShape b) {
   return fabs(a.omega[0] - b.omega[0]) > fmax(M_PI, fmin(fabs(a.rate[0]), fabs(b.rate[0])));
 }
 
-static void choose_best(ShFitProblem *problem, const ShSolution *found, int count) {
+static void choose_best(ShFitProblem *problem, const ShFitSolution *found, int count) {
   problem->best = found[0];
   problem->rival = (ShShape){.misfit = INFINITY};
   for (int i = 1; i < count; i++)
@@ -89,7 +89,7 @@ static bool search(ShFitProblem *problem) {
   ShProjector *projector = sh_projector_create(&problem->samples);
   if (!projector) return false;
   const int affordable = 1 + (int)(100000 / problem->samples.count);
-  ShSolution found[SH_FIT_STARTS_MAX] = {0};
+  ShFitSolution found[SH_FIT_STARTS_MAX] = {0};
   int count = 0;
   for (; count < starts.count && count < affordable; count++) {
     found[count] = sh_projector_descend(projector, starts.shape[count], 1e-4);
@@ -100,7 +100,7 @@ static bool search(ShFitProblem *problem) {
   choose_best(problem, found, count);
   /* The last digits, which only certified values ask for. */
   if (affordable > 1 && count > 0) {
-    const ShSolution exact = sh_projector_descend(projector, problem->best.shape, 0);
+    const ShFitSolution exact = sh_projector_descend(projector, problem->best.shape, 0);
     if (exact.shape.omega[0] <= 1.02 * starts.omega_max) problem->best = exact;
   }
   sh_projector_destroy(projector);
@@ -122,7 +122,7 @@ static double choose_origin(const ShFitProblem *problem) {
 
 static void to_user_units(const ShFitProblem *problem, ShFit *fit) {
   const ShFitForm *form = &sh_fit_forms[fit->model];
-  const ShSolution *best = &problem->best;
+  const ShFitSolution *best = &problem->best;
   const double origin = choose_origin(problem);
   fit->origin = origin == problem->samples.zero ? 0 : problem->first + problem->span * origin;
   fit->value[SH_FIT_OFFSET] =
@@ -161,7 +161,7 @@ ShStatus sh_fit_with_remedy(ShFitModel model, ShPoint *points, size_t count, con
   SH_TRY(check_points(fit, points, count, error));
   fit->degrees_of_freedom = count - (size_t)fit->parameters;
   ShFitProblem problem = {points,
-                          {model, count, malloc(count * sizeof(ShSample))},
+                          {model, count, malloc(count * sizeof(ShFitSample))},
                           !isnan(points[0].error),
                           .remedy = remedy};
   if (!problem.samples.sample) return sh_fail(error, "out of memory in the fit");

@@ -67,7 +67,7 @@ static void find_errors(const ShFitProblem *problem, const gsl_matrix *qr, ShFit
 }
 
 static void find_goodness(const ShFitProblem *problem, const gsl_vector *residual, ShFit *fit) {
-  const ShSamples *samples = &problem->samples;
+  const ShFitSamples *samples = &problem->samples;
   double squares = 0;
   for (size_t i = 0; i < samples->count; i++)
     squares += pow(residual->data[i] / samples->sample[i].weight, 2);
@@ -136,7 +136,7 @@ static bool judge_model(const ShFitProblem *problem, const ShFit *fit, const ShR
 
 /* How many decay times pass between the first two different x. */
 static double first_fall(const ShFitProblem *problem) {
-  const ShSample *sample = problem->samples.sample;
+  const ShFitSample *sample = problem->samples.sample;
   while (sample->u == 0) sample++;
   return problem->best.shape.rate[0] * sample->u;
 }

@@ -28,21 +28,21 @@ double sh_points_most_periods(const ShPoint *points, size_t count);
 
 typedef struct {
   double u, y, weight; /* weight = 1 / error */
-} ShSample;
+} ShFitSample;
 
 typedef struct {
   ShFitModel model;
   size_t count;
-  ShSample *sample; /* sorted by u */
-  double zero;      /* the u of x = 0 */
-} ShSamples;
+  ShFitSample *sample; /* sorted by u */
+  double zero;         /* the u of x = 0 */
+} ShFitSamples;
 
 typedef struct {
   double weight, mean; /* the sum of squared weights, and the best constant */
   double variation;    /* its misfit */
 } ShMoments;
 
-ShMoments sh_samples_moments(const ShSamples *samples);
+ShMoments sh_samples_moments(const ShFitSamples *samples);
 
 /* The parameters on which the model depends nonlinearly. The others follow from them. */
 typedef struct {
@@ -54,7 +54,7 @@ typedef struct {
 typedef struct {
   ShShape shape;
   double cosine[SH_FIT_TERMS_MAX], sine[SH_FIT_TERMS_MAX], line[2];
-} ShSolution;
+} ShFitSolution;
 
 static inline int sh_fit_shape_count(ShFitModel model) {
   return sh_fit_forms[model].terms * (sh_fit_forms[model].oscillates ? 2 : 1);
@@ -70,11 +70,11 @@ static inline double sh_fit_peak(double rate) {
 
 /* The best linear parameters for each shape, by QR. */
 typedef struct ShProjector ShProjector;
-ShProjector *sh_projector_create(const ShSamples *samples); /* NULL when out of memory */
+ShProjector *sh_projector_create(const ShFitSamples *samples); /* NULL when out of memory */
 void sh_projector_destroy(ShProjector *projector);
-ShSolution sh_projector_solve(ShProjector *projector, ShShape shape);
+ShFitSolution sh_projector_solve(ShProjector *projector, ShShape shape);
 /* The nearest minimum, to about `precision` standard errors, with its terms in order. */
-ShSolution sh_projector_descend(ShProjector *projector, ShShape start, double precision);
+ShFitSolution sh_projector_descend(ShProjector *projector, ShShape start, double precision);
 /* What the last solution leaves of sample `index`, unweighted. */
 double sh_projector_residual(const ShProjector *projector, size_t index);
 
@@ -87,15 +87,15 @@ typedef struct {
 } ShStarts;
 
 /* False when out of memory. */
-bool sh_fit_find_starts(const ShSamples *samples, ShStarts *starts);
+bool sh_fit_find_starts(const ShFitSamples *samples, ShStarts *starts);
 
 typedef struct {
   const ShPoint *points;
-  ShSamples samples;
+  ShFitSamples samples;
   bool weighted;
   double first, span, centre, scale; /* x = first + span u, y = centre + scale y' */
   double least_error;                /* weight = least_error / error */
-  ShSolution best;
+  ShFitSolution best;
   ShShape rival; /* the best fit at another frequency */
   double omega_max;
   const char *remedy; /* for a poor fit, or NULL */
@@ -106,7 +106,7 @@ bool sh_fit_assess(const ShFitProblem *problem, const ShReporter *reporter, ShFi
 
 /* The chance that independent noise leaves as much order in `residual`. `qr` and `tau` factor the
  * Jacobian. NaN when there are too few points to tell, or no memory. */
-double sh_fit_pattern_chance(const ShSamples *samples, const gsl_vector *residual,
+double sh_fit_pattern_chance(const ShFitSamples *samples, const gsl_vector *residual,
                              const gsl_matrix *qr, const gsl_vector *tau);
 
 #endif

@@ -40,7 +40,7 @@ static double trend_chance(const gsl_vector *residual, const gsl_vector *trend) 
 }
 
 /* A half-wave cosine of this order, less what the parameters could have absorbed. */
-static void fill_trend(const ShSamples *samples, int order, const gsl_matrix *qr,
+static void fill_trend(const ShFitSamples *samples, int order, const gsl_matrix *qr,
                        const gsl_vector *tau, gsl_vector *trend) {
   for (size_t i = 0; i < samples->count; i++)
     trend->data[i] = samples->sample[i].weight * cos(order * M_PI * samples->sample[i].u);
@@ -49,7 +49,7 @@ static void fill_trend(const ShSamples *samples, int order, const gsl_matrix *qr
   gsl_linalg_QR_Qvec(qr, tau, trend);
 }
 
-double sh_fit_pattern_chance(const ShSamples *samples, const gsl_vector *residual,
+double sh_fit_pattern_chance(const ShFitSamples *samples, const gsl_vector *residual,
                              const gsl_matrix *qr, const gsl_vector *tau) {
   if (samples->count < qr->size2 + SPARE_POINTS_MIN) return NAN;
   gsl_vector *trend = gsl_vector_alloc(samples->count);

@@ -8,14 +8,14 @@
 #include <stdlib.h>
 
 struct ShProjector {
-  const ShSamples *samples;
+  const ShFitSamples *samples;
   gsl_matrix *basis;
   gsl_vector *tau, *target, *residual, *slope, *projected;
   gsl_multifit_nlinear_workspace *search;
-  ShSolution last; /* what `basis` and `residual` now hold */
+  ShFitSolution last; /* what `basis` and `residual` now hold */
 };
 
-ShProjector *sh_projector_create(const ShSamples *samples) {
+ShProjector *sh_projector_create(const ShFitSamples *samples) {
   ShProjector *self = calloc(1, sizeof *self);
   if (!self) return NULL;
   const size_t count = samples->count, linear = (size_t)sh_fit_linear_count(samples->model);
@@ -53,7 +53,7 @@ void sh_projector_destroy(ShProjector *projector) {
 }
 
 /* The envelope of a term, and minus its derivative by the rate. */
-static double envelope_at(const ShSamples *samples, double rate, double u, double *fall) {
+static double envelope_at(const ShFitSamples *samples, double rate, double u, double *fall) {
   if (sh_fit_forms[samples->model].rises) {
     *fall = -(u - samples->zero) * exp(-rate * (u - samples->zero));
     return -expm1(-rate * (u - samples->zero));
@@ -67,7 +67,7 @@ static double envelope_at(const ShSamples *samples, double rate, double u, doubl
 static void fill_basis(ShProjector *self, const ShShape *shape) {
   const ShFitForm *form = &sh_fit_forms[self->samples->model];
   for (size_t i = 0; i < self->samples->count; i++) {
-    const ShSample at = self->samples->sample[i];
+    const ShFitSample at = self->samples->sample[i];
     double *entry = gsl_matrix_ptr(self->basis, i, 0), unused;
     for (int k = 0; k < form->terms; k++) {
       const double envelope = at.weight * envelope_at(self->samples, shape->rate[k], at.u, &unused);
@@ -85,11 +85,11 @@ static bool is_same_shape(const ShShape *one, const ShShape *other) {
   return true;
 }
 
-ShSolution sh_projector_solve(ShProjector *projector, ShShape shape) {
+ShFitSolution sh_projector_solve(ShProjector *projector, ShShape shape) {
   const ShFitForm *form = &sh_fit_forms[projector->samples->model];
-  ShSolution *last = &projector->last;
+  ShFitSolution *last = &projector->last;
   if (is_same_shape(&shape, &last->shape)) return *last;
-  *last = (ShSolution){shape};
+  *last = (ShFitSolution){shape};
   double storage[SH_FIT_LINEAR_MAX] = {0};
   gsl_vector_view linear = gsl_vector_view_array(storage, projector->basis->size2);
   fill_basis(projector, &shape);
@@ -134,7 +134,7 @@ static int residual_at(const gsl_vector *x, void *context, gsl_vector *residual)
 }
 
 /* Minus the model's derivative by a term's rate or frequency, at fixed linear parameters. */
-static void fill_slope(ShProjector *self, const ShSolution *at, int term, bool by_omega) {
+static void fill_slope(ShProjector *self, const ShFitSolution *at, int term, bool by_omega) {
   const double omega = at->shape.omega[term], a = at->cosine[term], b = at->sine[term];
   for (size_t i = 0; i < self->samples->count; i++) {
     const double u = self->samples->sample[i].u, cosine = cos(omega * u), sine = sin(omega * u);
@@ -149,7 +149,7 @@ static void fill_slope(ShProjector *self, const ShSolution *at, int term, bool b
 /* Kaufman's Jacobian, which gives the exact gradient of the misfit. */
 static int jacobian_at(const gsl_vector *x, void *context, gsl_matrix *jacobian) {
   ShProjector *self = context;
-  const ShSolution at = sh_projector_solve(self, shape_of(self, x));
+  const ShFitSolution at = sh_projector_solve(self, shape_of(self, x));
   const int terms = sh_fit_forms[self->samples->model].terms;
   double storage[SH_FIT_LINEAR_MAX];
   gsl_vector_view unused = gsl_vector_view_array(storage, self->basis->size2);
@@ -177,9 +177,9 @@ static ShShape put_in_order(const ShFitForm *form, ShShape shape) {
   return shape;
 }
 
-ShSolution sh_projector_descend(ShProjector *projector, ShShape start, double precision) {
+ShFitSolution sh_projector_descend(ShProjector *projector, ShShape start, double precision) {
   enum { ITERATIONS_MAX = 200 };
-  const ShSamples *samples = projector->samples;
+  const ShFitSamples *samples = projector->samples;
   gsl_multifit_nlinear_fdf problem = {.f = residual_at,
                                       .df = jacobian_at,
                                       .n = samples->count,

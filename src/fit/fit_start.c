@@ -27,7 +27,7 @@ static void offer(ShStarts *starts, int room, ShShape shape) {
 
 /* The rate at which the curve would be gone by the second point, or come only after the last but
  * one. */
-static double fastest_rate(const ShSamples *samples, bool growth) {
+static double fastest_rate(const ShFitSamples *samples, bool growth) {
   const size_t count = samples->count;
   double gap = 0;
   for (size_t i = 1; i < count && gap == 0; i++)
@@ -36,14 +36,14 @@ static double fastest_rate(const ShSamples *samples, bool growth) {
 }
 
 /* Weighted means of neighbours, which keep a weak signal that a subset would lose. */
-static ShSamples condense(const ShSamples *samples) {
+static ShFitSamples condense(const ShFitSamples *samples) {
   const size_t group = (samples->count + SCAN_POINTS_MAX - 1) / SCAN_POINTS_MAX;
-  ShSamples few = {samples->model, (samples->count + group - 1) / group, .zero = samples->zero};
+  ShFitSamples few = {samples->model, (samples->count + group - 1) / group, .zero = samples->zero};
   few.sample = calloc(few.count, sizeof *few.sample);
   if (!few.sample) return few;
   for (size_t i = 0; i < samples->count; i++) {
-    const ShSample from = samples->sample[i];
-    ShSample *to = &few.sample[i / group];
+    const ShFitSample from = samples->sample[i];
+    ShFitSample *to = &few.sample[i / group];
     to->weight = hypot(to->weight, from.weight);
     const double share = pow(from.weight / to->weight, 2);
     to->u += share * (from.u - to->u);
@@ -70,8 +70,8 @@ static void scan_sums(ShProjector *projector, int terms, double fastest, ShStart
       }
 }
 
-static bool scan_rates(const ShSamples *samples, ShStarts *starts) {
-  const ShSamples few = condense(samples);
+static bool scan_rates(const ShFitSamples *samples, ShStarts *starts) {
+  const ShFitSamples few = condense(samples);
   ShProjector *projector = few.sample ? sh_projector_create(&few) : NULL;
   const int terms = sh_fit_forms[samples->model].terms;
   if (projector && terms > 1) {
@@ -114,10 +114,10 @@ typedef struct {
   ShMoments moments;
 } Spectra;
 
-ShMoments sh_samples_moments(const ShSamples *samples) {
+ShMoments sh_samples_moments(const ShFitSamples *samples) {
   ShMoments moments = {0};
   for (size_t i = 0; i < samples->count; i++) {
-    const ShSample at = samples->sample[i];
+    const ShFitSample at = samples->sample[i];
     const double w = at.weight * at.weight, step = at.y - moments.mean;
     moments.weight += w;
     moments.mean += w * step / moments.weight;
@@ -126,11 +126,11 @@ ShMoments sh_samples_moments(const ShSamples *samples) {
   return moments;
 }
 
-static void transform(const ShSamples *samples, double rate, Spectra *spectra) {
+static void transform(const ShFitSamples *samples, double rate, Spectra *spectra) {
   const size_t size = spectra->size;
   memset(spectra->signal, 0, 3 * size * sizeof *spectra->signal);
   for (size_t i = 0; i < samples->count; i++) {
-    const ShSample at = samples->sample[i];
+    const ShFitSample at = samples->sample[i];
     const size_t bin = (size_t)lround(at.u * (double)size / PADDING);
     const double envelope = exp(-rate * (at.u - sh_fit_peak(rate)));
     const double weighted = at.weight * at.weight * envelope;
@@ -171,10 +171,10 @@ static void offer_peaks(const Spectra *spectra, double rate, ShStarts *starts) {
   for (int i = 0; i < peaks.count; i++) offer(starts, SH_FIT_STARTS_MAX, peaks.shape[i]);
 }
 
-static bool scan_oscillations(const ShSamples *samples, ShStarts *starts) {
+static bool scan_oscillations(const ShFitSamples *samples, ShStarts *starts) {
   static const double RATES[] = {-30, -8, -2, 0.5, 2, 5, 12, 30, 80, 250, 1000, 5000};
   const double periods =
-      most_periods(&samples->sample->u, sizeof(ShSample) / sizeof(double), samples->count);
+      most_periods(&samples->sample->u, sizeof(ShFitSample) / sizeof(double), samples->count);
   if (isnan(periods)) return false;
   starts->omega_max = 2 * M_PI * periods;
   Spectra spectra = {.size = 4096, .moments = sh_samples_moments(samples)};
@@ -193,12 +193,12 @@ static bool scan_oscillations(const ShSamples *samples, ShStarts *starts) {
 }
 
 /* Takes the best straight line out of y, since a drift would swamp the periodogram. */
-static void remove_line(const ShSamples *samples, ShSamples *rest) {
+static void remove_line(const ShFitSamples *samples, ShFitSamples *rest) {
   const ShMoments moments = sh_samples_moments(samples);
   double middle = 0, product = 0, square = 0;
-  for (const ShSample *at = samples->sample; at < samples->sample + samples->count; at++)
+  for (const ShFitSample *at = samples->sample; at < samples->sample + samples->count; at++)
     middle += at->weight * at->weight * at->u / moments.weight;
-  for (const ShSample *at = samples->sample; at < samples->sample + samples->count; at++) {
+  for (const ShFitSample *at = samples->sample; at < samples->sample + samples->count; at++) {
     product += at->weight * at->weight * (at->u - middle) * (at->y - moments.mean);
     square += pow(at->weight * (at->u - middle), 2);
   }
@@ -207,9 +207,9 @@ static void remove_line(const ShSamples *samples, ShSamples *rest) {
 }
 
 /* Pairs each of the strongest single modes with the strongest in what it leaves. */
-static bool scan_pairs(const ShSamples *samples, ShSamples *rest, ShStarts *starts) {
+static bool scan_pairs(const ShFitSamples *samples, ShFitSamples *rest, ShStarts *starts) {
   enum { FIRST_MODES = 3, SECOND_MODES = 6 };
-  const ShSamples single = {SH_FIT_DAMPED, samples->count, samples->sample};
+  const ShFitSamples single = {SH_FIT_DAMPED, samples->count, samples->sample};
   ShStarts firsts = {0};
   ShProjector *one = sh_projector_create(&single), *both = sh_projector_create(samples);
   bool enough_memory = one && both && scan_oscillations(&single, &firsts);
@@ -236,13 +236,13 @@ static bool scan_pairs(const ShSamples *samples, ShSamples *rest, ShStarts *star
   return enough_memory;
 }
 
-bool sh_fit_find_starts(const ShSamples *samples, ShStarts *starts) {
+bool sh_fit_find_starts(const ShFitSamples *samples, ShStarts *starts) {
   *starts = (ShStarts){0};
   if (!sh_fit_forms[samples->model].oscillates) return scan_rates(samples, starts);
   if (samples->model == SH_FIT_DAMPED) return scan_oscillations(samples, starts);
-  ShSamples rest = {SH_FIT_DAMPED, samples->count, malloc(samples->count * sizeof(ShSample))};
+  ShFitSamples rest = {SH_FIT_DAMPED, samples->count, malloc(samples->count * sizeof(ShFitSample))};
   if (!rest.sample) return false;
-  memcpy(rest.sample, samples->sample, samples->count * sizeof(ShSample));
+  memcpy(rest.sample, samples->sample, samples->count * sizeof(ShFitSample));
   if (samples->model == SH_FIT_DAMPED_DRIFT) remove_line(samples, &rest);
   const bool enough_memory = samples->model == SH_FIT_DAMPED_DRIFT
                                  ? scan_oscillations(&rest, starts)

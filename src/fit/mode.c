@@ -14,13 +14,13 @@ static const double phase_step = 1.5;
 
 /* Fills the samples, with a largest change of 1, and returns how often they turn. 0 if they stand
  * still. */
-static int resample(const gsl_spline *spline, double opens, double closes, ShSamples *samples) {
-  ShSample *sample = samples->sample;
+static int resample(const gsl_spline *spline, double opens, double closes, ShFitSamples *samples) {
+  ShFitSample *sample = samples->sample;
   double largest = 0;
   int turns = 1;
   for (size_t i = 0; i < samples->count; i++) {
     const double u = (double)i / (double)(samples->count - 1);
-    sample[i] = (ShSample){
+    sample[i] = (ShFitSample){
         u, gsl_spline_eval(spline, fmin(opens + (closes - opens) * u, closes), NULL) - spline->y[0],
         1};
     largest = fmax(largest, fabs(sample[i].y));
@@ -52,7 +52,7 @@ ShStatus sh_oscillation_fit(const ShSeries *curve, const double window[2], ShOsc
   if (!(opens < closes)) return SH_OK;
   const size_t count =
       (size_t)fmin(fmax(curve->rows * (closes - opens) / end / 2, FEWEST_POINTS), MOST_POINTS);
-  ShSamples samples = {SH_FIT_DAMPED, count, malloc(count * sizeof(ShSample))};
+  ShFitSamples samples = {SH_FIT_DAMPED, count, malloc(count * sizeof(ShFitSample))};
   gsl_spline *spline = samples.sample ? sh_series_spline(curve) : NULL;
   const int turns = spline ? resample(spline, opens, closes, &samples) : 0;
   ShProjector *projector = turns ? sh_projector_create(&samples) : NULL;

@@ -93,22 +93,22 @@ SH_LANEWISE ShFloats sh_floats_exp(ShFloats x) {
 /* The versine, 1 - cos, keeps the digits that the cosine of a small angle would lose. */
 typedef struct {
   ShFloats sine, versine;
-} ShTurn;
+} ShRotation;
 
 /* For |angle| <= 0.2. */
-SH_LANEWISE ShTurn sh_turn_small(ShFloats angle) {
+SH_LANEWISE ShRotation sh_turn_small(ShFloats angle) {
   const ShFloats a2 = angle * angle;
-  return (ShTurn){.sine = angle - angle * a2 * (1.0F / 6 - a2 * (1.0F / 120)),
-                  .versine = a2 * (0.5F - a2 * (1.0F / 24 - a2 * (1.0F / 720)))};
+  return (ShRotation){.sine = angle - angle * a2 * (1.0F / 6 - a2 * (1.0F / 120)),
+                      .versine = a2 * (0.5F - a2 * (1.0F / 24 - a2 * (1.0F / 720)))};
 }
 
 /* For |angle| <= pi. */
-SH_LANEWISE ShTurn sh_turn(ShFloats angle) {
-  ShTurn turn = sh_turn_small(angle * (1.0F / 16));
+SH_LANEWISE ShRotation sh_turn(ShFloats angle) {
+  ShRotation turn = sh_turn_small(angle * (1.0F / 16));
 #pragma GCC unroll 4
   for (int doubling = 0; doubling < 4; doubling++) {
     const ShFloats twice = turn.sine + turn.sine;
-    turn = (ShTurn){.sine = twice * (1 - turn.versine), .versine = twice * turn.sine};
+    turn = (ShRotation){.sine = twice * (1 - turn.versine), .versine = twice * turn.sine};
   }
   return turn;
 }

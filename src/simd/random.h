@@ -61,7 +61,7 @@ SH_LANEWISE void sh_random_normals(ShRandom *random, ShFloats normal[SH_UNIFORMS
 #pragma GCC unroll 3
   for (int i = 0; i < SH_UNIFORMS; i += 2) {
     const ShFloats radius = sh_floats_sqrt(-2 * sh_floats_log(uniform[i]));
-    const ShTurn turn = sh_turn((uniform[i + 1] - 0.5F) * (float)(2 * M_PI));
+    const ShRotation turn = sh_turn((uniform[i + 1] - 0.5F) * (float)(2 * M_PI));
     normal[i] = radius * turn.sine;
     normal[i + 1] = radius * (1 - turn.versine);
   }

@@ -152,7 +152,7 @@ static int describe_overlap(int dimensions, const ShBlock *box, const ShBlock *o
 
 /* Moves what every rank's block number `block` shares with the slabs of this round. */
 static void move_block(const ShExchange *exchange, long long round, int block,
-                       ShDirection direction) {
+                       ShTransfer direction) {
   const ShArray *array = exchange->array;
   const int ranks = sh_comm_size(exchange->comm), *zeros = exchange->zeros;
   const ShBlock *own_block = &exchange->blocks[sh_comm_rank(exchange->comm)][block];
@@ -184,7 +184,7 @@ static bool some_rank_has(const ShExchange *exchange, int block) {
   return false;
 }
 
-void sh_exchange_move(const ShExchange *exchange, long long round, ShDirection direction) {
+void sh_exchange_move(const ShExchange *exchange, long long round, ShTransfer direction) {
   for (int block = 0; block < SH_BLOCKS_MAX; block++)
     if (some_rank_has(exchange, block)) move_block(exchange, round, block, direction);
 }

@@ -51,7 +51,7 @@ void sh_exchange_begin(ShExchange *exchange, const ShArray *array);
 ShBlock sh_exchange_slab(const ShExchange *exchange, long long round);
 
 /* Collective. Fills a round's slabs from the packed blocks, or the other way. */
-typedef enum { SH_TO_SLABS, SH_TO_BLOCKS } ShDirection;
-void sh_exchange_move(const ShExchange *exchange, long long round, ShDirection direction);
+typedef enum { SH_TO_SLABS, SH_TO_BLOCKS } ShTransfer;
+void sh_exchange_move(const ShExchange *exchange, long long round, ShTransfer direction);
 
 #endif

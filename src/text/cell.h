@@ -19,7 +19,7 @@ typedef struct {
   double day[2];
   double seconds;  /* since that day began, in UTC if the cell names its zone */
   bool two_fields; /* a lone 01:40, read as hours and minutes, could be minutes and seconds */
-} ShMoment;
+} ShInstant;
 
 typedef struct {
   ShCellKind kind;
@@ -32,12 +32,12 @@ typedef struct {
   bool grouped;   /* thousands are certainly marked, as in 1,234.5 */
   bool concise;   /* the error counts the value's last digits */
   bool prefixed;  /* the power is an SI prefix, as in LabVIEW's 1.5m */
-  ShMoment moment;
+  ShInstant moment;
 } ShCell;
 
 ShCell sh_cell_read(const char *text);
 
 /* False if `text` is no date or time. */
-bool sh_moment_read(const char *text, ShMoment *moment);
+bool sh_moment_read(const char *text, ShInstant *moment);
 
 #endif

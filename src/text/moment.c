@@ -49,7 +49,7 @@ static double count_days(int year, int month, int day) {
 }
 
 /* 12:00, 12:00:50.25, 1:05 PM. After a date also 12-00-50 and 120050, as in the names of files. */
-static bool take_clock(const char **at, ShMoment *moment) {
+static bool take_clock(const char **at, ShInstant *moment) {
   const char *next = *at, *marks = moment->dated ? ":-_." : ":";
   const bool packed = moment->dated && strspn(next, DIGITS) == 6;
   int hours, minutes, seconds = 0;
@@ -75,7 +75,7 @@ static bool take_clock(const char **at, ShMoment *moment) {
   return true;
 }
 
-static void take_zone(const char **at, ShMoment *moment) {
+static void take_zone(const char **at, ShInstant *moment) {
   *at += strspn(*at, " ");
   if (strncmp(*at, "UTC", 3) == 0 || strncmp(*at, "GMT", 3) == 0) *at += 3;
   *at += **at == 'Z';
@@ -88,19 +88,19 @@ static void take_zone(const char **at, ShMoment *moment) {
   *at = next;
 }
 
-static bool set_date(ShMoment *moment, double day_first, double month_first) {
+static bool set_date(ShInstant *moment, double day_first, double month_first) {
   moment->day[0] = day_first;
   moment->day[1] = month_first;
   moment->dated = !isnan(day_first) || !isnan(month_first);
   return moment->dated;
 }
 
-static bool set_only_date(ShMoment *moment, int year, int month, int day) {
+static bool set_only_date(ShInstant *moment, int year, int month, int day) {
   return set_date(moment, count_days(year, month, day), count_days(year, month, day));
 }
 
 /* "Mar 1, 2024", and C's "Mar  1 12:00:00 2024". */
-static bool take_month_first(const char **at, ShMoment *moment) {
+static bool take_month_first(const char **at, ShInstant *moment) {
   int month, day, year;
   if (!take_month(at, &month) || !take_mark(at, " .-") || !take_digits(at, 1, 2, &day) ||
       !take_mark(at, " ,-"))
@@ -110,7 +110,7 @@ static bool take_month_first(const char **at, ShMoment *moment) {
   return take_digits(at, 4, 4, &year) && set_only_date(moment, year, month, day);
 }
 
-static bool take_date(const char **at, ShMoment *moment) {
+static bool take_date(const char **at, ShInstant *moment) {
   int first, second, third;
   if (take_name(at, "montuewedthufrisatsun", &first) && !take_mark(at, " ,")) return false;
   const size_t lead = strspn(*at, DIGITS);
@@ -137,14 +137,14 @@ static bool take_date(const char **at, ShMoment *moment) {
   return set_date(moment, count_days(third, second, first), count_days(third, first, second));
 }
 
-bool sh_moment_read(const char *text, ShMoment *moment) {
+bool sh_moment_read(const char *text, ShInstant *moment) {
   const char *at = text;
-  *moment = (ShMoment){0};
+  *moment = (ShInstant){0};
   if (take_date(&at, moment)) {
     if (!*at) return true;
     if (!moment->timed && !take_mark(&at, " T_,-")) return false;
   } else {
-    *moment = (ShMoment){0};
+    *moment = (ShInstant){0};
     at = text;
   }
   if (!moment->timed && !take_clock(&at, moment)) return false;

@@ -60,7 +60,7 @@ static ShStatus check_widths(const ShTable *table, const ShReporter *reporter, S
     sh_warn(reporter, "%s:%d: taken as a title, because it has %d words and the rows %d cells",
             table->path, layout->misfit->line, layout->misfit->filled, layout->width);
   for (size_t i = layout->first; i < table->rows.count; i++) {
-    const ShRow *row = &table->rows.row[i];
+    const ShTableRow *row = &table->rows.row[i];
     if (row->comment || row->filled <= layout->width) continue;
     if (sh_cell_read(sh_rows_cell(&table->rows, row, 0)).kind == SH_CELL_WORD && separator == ' ')
       continue; /* a sentence, which a selection will leave out */
@@ -72,7 +72,7 @@ static ShStatus check_widths(const ShTable *table, const ShReporter *reporter, S
 
 static void report_choices(const ShTable *table, const ShReporter *reporter) {
   const ShLayout *layout = &table->layout;
-  const ShRows *rows = &table->rows;
+  const ShTableRows *rows = &table->rows;
   if (rows->joined_line)
     sh_warn(reporter, "%s:%d: a quoted cell runs on over the end of the line", table->path,
             rows->joined_line);
@@ -95,10 +95,10 @@ static void report_choices(const ShTable *table, const ShReporter *reporter) {
 }
 
 static void count_contents(ShTable *table) {
-  const ShRows *rows = &table->rows;
-  const ShRow *first = rows->row + table->layout.first;
+  const ShTableRows *rows = &table->rows;
+  const ShTableRow *first = rows->row + table->layout.first;
   size_t sampled = 0;
-  for (const ShRow *row = first; row < rows->row + rows->count; row++) {
+  for (const ShTableRow *row = first; row < rows->row + rows->count; row++) {
     if (row->comment) continue;
     if (sh_sample_is_full(sampled++, row->start - first->start)) return;
     const char *text = rows->pool + row->start;
@@ -145,13 +145,13 @@ static ShStatus split(ShTable *table, const char *text, ShError *error) {
 }
 
 static ShStatus fill(ShTable *table, const char *text, const ShReporter *reporter, ShError *error) {
-  ShRows *rows = &table->rows;
+  ShTableRows *rows = &table->rows;
   if (*text == SH_TABLE_FROM_SHEET || *text == SH_TABLE_FROM_ARRAYS) table->source = *text++;
   SH_TRY(read_directives(table, text, error));
   SH_TRY(split(table, text, error));
   if (rows->count == 0) return sh_bad_input(error, "%s: the file is empty", table->path);
   if (!sh_layout_find(rows, table->declared.header, &table->layout)) {
-    const ShRow *last = &rows->row[rows->count - 1];
+    const ShTableRow *last = &rows->row[rows->count - 1];
     return sh_bad_input(error, "%s:%d: no row holds a number; the last one starts with \"%.40s\"",
                         table->path, last->line, sh_rows_cell(rows, last, 0));
   }
@@ -234,11 +234,11 @@ bool sh_table_is_time(const ShTable *table, int column) {
 }
 
 static int compare_line(const void *line, const void *row) {
-  return (int)(*(const long *)line - ((const ShRow *)row)->line);
+  return (int)(*(const long *)line - ((const ShTableRow *)row)->line);
 }
 
 const char *sh_table_text(const ShTable *table, long line, int column) {
-  const ShRows *rows = &table->rows;
-  const ShRow *row = bsearch(&line, rows->row, rows->count, sizeof *row, compare_line);
+  const ShTableRows *rows = &table->rows;
+  const ShTableRow *row = bsearch(&line, rows->row, rows->count, sizeof *row, compare_line);
   return row ? sh_rows_cell(rows, row, column) : "";
 }

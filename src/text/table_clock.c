@@ -5,22 +5,22 @@
 enum { HOUR = 3600, DAY = 86400 };
 
 /* The row's moment, joined with the date or the time of day in the column beside it. */
-static bool read_moment(const ShTable *table, const Choice *choice, const ShRow *row,
-                        ShMoment *moment) {
-  ShMoment other;
+static bool read_moment(const ShTable *table, const Choice *choice, const ShTableRow *row,
+                        ShInstant *moment) {
+  ShInstant other;
   if (!sh_moment_read(sh_rows_cell(&table->rows, row, choice->index), moment)) return false;
   if (choice->clock.partner < 0) return true;
   if (!sh_moment_read(sh_rows_cell(&table->rows, row, choice->clock.partner), &other)) return false;
-  *moment = (ShMoment){true,
-                       true,
-                       {moment->day[0] + other.day[0], moment->day[1] + other.day[1]},
-                       moment->seconds + other.seconds};
+  *moment = (ShInstant){true,
+                        true,
+                        {moment->day[0] + other.day[0], moment->day[1] + other.day[1]},
+                        moment->seconds + other.seconds};
   return true;
 }
 
-static int find_partner(const ShTable *table, int column, const ShRow *row, ShMoment moment) {
+static int find_partner(const ShTable *table, int column, const ShTableRow *row, ShInstant moment) {
   for (int other = column - 1; other <= column + 1; other += 2) {
-    ShMoment rest;
+    ShInstant rest;
     if (other >= 0 && sh_moment_read(sh_rows_cell(&table->rows, row, other), &rest) &&
         rest.dated != moment.dated && rest.timed != moment.timed)
       return other;
@@ -30,13 +30,13 @@ static int find_partner(const ShTable *table, int column, const ShRow *row, ShMo
 
 /* 01/02/2024 needs no settling if some row allows only one order, or if both give the same
  * intervals. */
-static ShStatus settle_order(const ShTable *table, Choice *choice, const ShRow *start,
-                             ShMoment first, ShError *error) {
-  const ShRows *rows = &table->rows;
+static ShStatus settle_order(const ShTable *table, Choice *choice, const ShTableRow *start,
+                             ShInstant first, ShError *error) {
+  const ShTableRows *rows = &table->rows;
   bool possible[2] = {table->declared.dates != 'm', table->declared.dates != 'd'};
-  const ShRow *doubtful = NULL;
-  for (const ShRow *row = start; row < rows->row + rows->count; row++) {
-    ShMoment moment;
+  const ShTableRow *doubtful = NULL;
+  for (const ShTableRow *row = start; row < rows->row + rows->count; row++) {
+    ShInstant moment;
     if (row->comment || !read_moment(table, choice, row, &moment)) continue;
     const char *text = sh_rows_cell(rows, row, choice->index);
     for (int order = 0; order < 2; order++) possible[order] &= !isnan(moment.day[order]);
@@ -66,8 +66,8 @@ ShStatus sh_clock_plan(const ShTable *table, Choice *choice, ShError *error) {
   if (content->moments <= content->numbers) return SH_OK;
   Clock *clock = &choice->clock;
   *clock = (Clock){.present = true, .partner = -1};
-  const ShRow *row = table->rows.row + table->layout.first;
-  ShMoment first;
+  const ShTableRow *row = table->rows.row + table->layout.first;
+  ShInstant first;
   while (row->comment || !read_moment(table, choice, row, &first)) row++;
   clock->partner = find_partner(table, choice->index, row, first);
   (void)read_moment(table, choice, row, &first);
@@ -78,9 +78,9 @@ ShStatus sh_clock_plan(const ShTable *table, Choice *choice, ShError *error) {
   return SH_OK;
 }
 
-void sh_clock_read(const ShTable *table, Choice *choice, const ShRow *row, ShCell *cell) {
+void sh_clock_read(const ShTable *table, Choice *choice, const ShTableRow *row, ShCell *cell) {
   Clock *clock = &choice->clock;
-  ShMoment moment;
+  ShInstant moment;
   if (!read_moment(table, choice, row, &moment)) {
     cell->kind = SH_CELL_MISSING;
     return;

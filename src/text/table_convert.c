@@ -134,7 +134,7 @@ static double convert_error(const ShTable *table, const Choice *choice, const Ch
   return convert(choice, number, heading->power ? power : subject->row_power, subject->row_unit);
 }
 
-ShStatus sh_conversion_apply(const Selection *selection, Choice *choice, const ShRow *row,
+ShStatus sh_conversion_apply(const Selection *selection, Choice *choice, const ShTableRow *row,
                              const ShCell *cell, double *value, ShError *error) {
   const ShTable *table = selection->table;
   const Choice *subject = subject_of(selection, choice);

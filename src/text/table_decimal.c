@@ -10,7 +10,7 @@ static void weigh(Evidence *evidence, ShCell cell) {
   evidence->whole = evidence->whole || !cell.mark;
 }
 
-static void weigh_row(Selection *selection, const ShRow *row) {
+static void weigh_row(Selection *selection, const ShTableRow *row) {
   const char *text = selection->table->rows.pool + row->start;
   for (int column = 0; column < row->filled; column++, text = sh_cell_next(text)) {
     const ShCell cell = sh_cell_read(text);
@@ -21,7 +21,7 @@ static void weigh_row(Selection *selection, const ShRow *row) {
 }
 
 void sh_decimal_gather_evidence(Selection *selection) {
-  const ShRows *rows = &selection->table->rows;
+  const ShTableRows *rows = &selection->table->rows;
   const size_t first = selection->table->layout.first, start = rows->row[first].start;
   /* Most tables hold no comma inside a cell, and are spared the second reading. */
   if (rows->separator != ';' && !memchr(rows->pool + start, ',', rows->pool_size - start)) return;
@@ -52,7 +52,7 @@ static bool looks_formatted(const Selection *selection, const Choice *choice, ch
 static const char MARK_HINT[] =
     "put the line \"# decimal=comma\" or \"# decimal=point\" at the top of the file";
 
-ShStatus sh_decimal_settle(Selection *selection, const Choice *choice, const ShRow *row,
+ShStatus sh_decimal_settle(Selection *selection, const Choice *choice, const ShTableRow *row,
                            ShCell *cell, ShError *error) {
   const ShTable *table = selection->table;
   if (!cell->ambiguous) {

@@ -6,7 +6,7 @@
 enum { STRAY_ROWS_MAX = 3 }; /* of words, between a header and its data */
 
 typedef struct {
-  const ShRows *rows;
+  const ShTableRows *rows;
   size_t full; /* the first row that is as a row of data should be */
   int numbers; /* in that row */
   ShLayout *layout;
@@ -21,25 +21,25 @@ bool sh_heading_is_time(const ShHeading *heading) {
 
 /* A real header may name columns that the rows leave empty. Among blanks or in a comment, only an
  * exact fit tells it from a title. */
-static bool fits(const Search *search, const ShRow *row) {
+static bool fits(const Search *search, const ShTableRow *row) {
   const int width = search->layout->width;
   if (search->rows->separator == ' ' || row->comment) return row->filled == width;
   return row->cells >= width && (row->filled > 1 || width <= 2);
 }
 
-static bool is_text_row(const Search *search, const ShRow *row) {
-  const ShCensus census = sh_row_census(search->rows, row);
+static bool is_text_row(const Search *search, const ShTableRow *row) {
+  const ShColumnCensus census = sh_row_census(search->rows, row);
   if (census.setting && search->rows->separator == ' ') return false;
   return census.words > 0 && 4 * census.numbers <= row->filled &&
          2 * census.numbers < search->numbers;
 }
 
 /* Every cell is a unit or the like. Unless `strict`, it is enough that one can be nothing else. */
-static bool is_unit_row(const Search *search, const ShRow *row, bool strict) {
-  const ShRows *rows = search->rows;
+static bool is_unit_row(const Search *search, const ShTableRow *row, bool strict) {
+  const ShTableRows *rows = search->rows;
   if ((rows->separator == ' ' || row->comment) && row->filled != search->layout->width)
     return false;
-  const ShCensus census = sh_row_census(rows, row);
+  const ShColumnCensus census = sh_row_census(rows, row);
   int notes = 0;
   bool sure = false;
   const char *cell = rows->pool + row->start;
@@ -53,8 +53,8 @@ static bool is_unit_row(const Search *search, const ShRow *row, bool strict) {
 }
 
 /* Names may be numbers, as in "hold_ms,600,750", but "Points,1000" is a setting. */
-static bool has_numbers_for_names(const Search *search, const ShRow *row, bool units_follow) {
-  const ShRows *rows = search->rows;
+static bool has_numbers_for_names(const Search *search, const ShTableRow *row, bool units_follow) {
+  const ShTableRows *rows = search->rows;
   const char *first = rows->pool + row->start;
   if (!fits(search, row) || isdigit((unsigned char)*first) || sh_row_census(rows, row).setting)
     return false;
@@ -65,10 +65,10 @@ static bool has_numbers_for_names(const Search *search, const ShRow *row, bool u
 }
 
 /* The nearest row above `below` that could hold the names, or NULL. */
-static const ShRow *lowest_header(const Search *search, size_t below, bool comments) {
-  const ShRows *rows = search->rows;
+static const ShTableRow *lowest_header(const Search *search, size_t below, bool comments) {
+  const ShTableRows *rows = search->rows;
   for (size_t i = below, strays = 0; i-- > 0 && strays <= STRAY_ROWS_MAX;) {
-    const ShRow *row = &rows->row[i];
+    const ShTableRow *row = &rows->row[i];
     if (row->comment != comments) continue;
     if (fits(search, row) && (is_text_row(search, row) || is_unit_row(search, row, false)))
       return row;
@@ -78,11 +78,11 @@ static const ShRow *lowest_header(const Search *search, size_t below, bool comme
 }
 
 /* Names stand above their units, and a spreadsheet may put a row of comments below those. */
-static const ShRow *climb_to_names(const Search *search, const ShRow *lowest) {
-  const ShRow *names = lowest;
-  for (const ShRow *row = lowest; row > search->rows->row && lowest - row < 3; row--) {
+static const ShTableRow *climb_to_names(const Search *search, const ShTableRow *lowest) {
+  const ShTableRow *names = lowest;
+  for (const ShTableRow *row = lowest; row > search->rows->row && lowest - row < 3; row--) {
     const bool units = is_unit_row(search, row, row != lowest);
-    const ShRow *above = row - 1;
+    const ShTableRow *above = row - 1;
     const bool named = (fits(search, above) && is_text_row(search, above)) ||
                        (units && has_numbers_for_names(search, above, true));
     if (!named && !is_unit_row(search, above, true)) break;
@@ -91,13 +91,13 @@ static const ShRow *climb_to_names(const Search *search, const ShRow *lowest) {
   return names;
 }
 
-static void adopt_header(const Search *search, const ShRow *lowest) {
-  const ShRow *top = search->rows->row, *names = climb_to_names(search, lowest);
+static void adopt_header(const Search *search, const ShTableRow *lowest) {
+  const ShTableRow *top = search->rows->row, *names = climb_to_names(search, lowest);
   ShLayout *layout = search->layout;
   while (lowest + 1 < top + search->full && lowest - names < 3 &&
          is_unit_row(search, lowest + 1, lowest[1].comment))
     lowest++;
-  for (const ShRow *row = names; row <= lowest; row++)
+  for (const ShTableRow *row = names; row <= lowest; row++)
     layout->header[layout->header_count++] = (size_t)(row - top);
   if (names > top && names[-1].comment == names->comment && fits(search, names - 1) &&
       is_text_row(search, names - 1))
@@ -108,11 +108,11 @@ static void adopt_header(const Search *search, const ShRow *lowest) {
 
 /* Without a header the data start at the first row that could be data, even a damaged one. */
 static void start_without_header(const Search *search) {
-  const ShRows *rows = search->rows;
+  const ShTableRows *rows = search->rows;
   ShLayout *layout = search->layout;
-  const ShRow *first = &rows->row[search->full];
+  const ShTableRow *first = &rows->row[search->full];
   for (; first > rows->row && !first[-1].comment && first[-1].cells >= layout->width; first--) {
-    const ShCensus census = sh_row_census(rows, first - 1);
+    const ShColumnCensus census = sh_row_census(rows, first - 1);
     const bool starts_with_word = isalpha((unsigned char)rows->pool[first[-1].start]) &&
                                   sh_row_contradicts(rows, first - 1, &rows->row[search->full]);
     if (census.numbers == 0 || census.setting || starts_with_word ||
@@ -120,14 +120,14 @@ static void start_without_header(const Search *search) {
       break;
   }
   layout->first = (size_t)(first - rows->row);
-  const ShRow *above = first > rows->row ? first - 1 : NULL;
+  const ShTableRow *above = first > rows->row ? first - 1 : NULL;
   if (above && !above->comment && above->filled > 1 && above->line + 1 == first->line &&
       is_text_row(search, above))
     layout->misfit = above;
 }
 
 /* pandas and others name their columns 0, 1, 2 if nobody else has. */
-static bool is_counting(const ShRows *rows, const ShRow *row) {
+static bool is_counting(const ShTableRows *rows, const ShTableRow *row) {
   for (int i = 0; i < row->filled && i < 10; i++) {
     const char *cell = sh_rows_cell(rows, row, i);
     if (cell[0] != '0' + i || cell[1]) return false;
@@ -137,7 +137,7 @@ static bool is_counting(const ShRows *rows, const ShRow *row) {
 
 /* A decay from 1 also starts with "0,1". It does so if the next two rows lead back to that point,
  * along a line or an exponential, to within the fall between them. */
-static bool leads_back_to_one(const ShRows *rows, const ShRow *row) {
+static bool leads_back_to_one(const ShTableRows *rows, const ShTableRow *row) {
   double x[2], y[2];
   for (int k = 0; k < 2; k++) {
     const char *text = sh_rows_cell(rows, row + 1 + k, 0);
@@ -152,9 +152,9 @@ static bool leads_back_to_one(const ShRows *rows, const ShRow *row) {
 }
 
 /* A first row without a word holds names if it lacks an x, as a pivoted table's does, or counts. */
-static const ShRow *header_of_numbers(const Search *search, char declared) {
-  const ShRows *rows = search->rows;
-  const ShRow *first = &rows->row[search->layout->first];
+static const ShTableRow *header_of_numbers(const Search *search, char declared) {
+  const ShTableRows *rows = search->rows;
+  const ShTableRow *first = &rows->row[search->layout->first];
   const size_t below = rows->count - 1 - search->layout->first;
   if (declared == 'n' || below == 0) return NULL;
   if (declared == 'y') return first;
@@ -166,10 +166,10 @@ static const ShRow *header_of_numbers(const Search *search, char declared) {
   return first->filled == 2 && leads_back_to_one(rows, first) ? NULL : first;
 }
 
-void sh_header_find(const ShRows *rows, size_t full, char header, ShLayout *layout) {
+void sh_header_find(const ShTableRows *rows, size_t full, char header, ShLayout *layout) {
   const Search search = {rows, full, sh_row_census(rows, &rows->row[full]).numbers, layout};
-  const ShRow *lowest = lowest_header(&search, full, false);
-  const ShRow *above = full > 0 ? &rows->row[full - 1] : NULL;
+  const ShTableRow *lowest = lowest_header(&search, full, false);
+  const ShTableRow *above = full > 0 ? &rows->row[full - 1] : NULL;
   const bool complete = lowest && lowest + 1 >= above && lowest->filled >= layout->width;
   if (above && !above->comment && !complete && has_numbers_for_names(&search, above, false))
     lowest = above;
@@ -181,7 +181,7 @@ void sh_header_find(const ShRows *rows, size_t full, char header, ShLayout *layo
 
 /* A row below the names says more about each column. A row above them may be only a title. */
 static void add_header_row(ShTable *table, size_t index) {
-  const ShRow *row = &table->rows.row[index];
+  const ShTableRow *row = &table->rows.row[index];
   const bool below = index > table->layout.header[0];
   const char *cell = table->rows.pool + row->start;
   for (int i = 0; i < row->filled && i < table->layout.width; i++, cell = sh_cell_next(cell))
@@ -204,7 +204,8 @@ static void adopt_bracketed_subject(ShTable *table, ShHeading *heading) {
 
 void sh_header_read(ShTable *table) {
   const ShLayout *layout = &table->layout;
-  const ShRow names = layout->header_count > 0 ? table->rows.row[layout->header[0]] : (ShRow){0};
+  const ShTableRow names =
+      layout->header_count > 0 ? table->rows.row[layout->header[0]] : (ShTableRow){0};
   const char *name = table->rows.pool + names.start;
   for (int i = 0; i < layout->width; i++) {
     const bool named = i < names.filled;

@@ -17,8 +17,8 @@ static bool is_word(ShCellKind kind) {
   return kind == SH_CELL_WORD || kind == SH_CELL_GARBLED;
 }
 
-ShCensus sh_row_census(const ShRows *rows, const ShRow *row) {
-  ShCensus census = {0};
+ShColumnCensus sh_row_census(const ShTableRows *rows, const ShTableRow *row) {
+  ShColumnCensus census = {0};
   int moments = 0;
   const char *cell = rows->pool + row->start;
   for (int i = 0; i < row->filled; i++, cell = sh_cell_next(cell)) {
@@ -33,7 +33,7 @@ ShCensus sh_row_census(const ShRows *rows, const ShRow *row) {
   return census;
 }
 
-bool sh_row_contradicts(const ShRows *rows, const ShRow *row, const ShRow *model) {
+bool sh_row_contradicts(const ShTableRows *rows, const ShTableRow *row, const ShTableRow *model) {
   const char *cell = rows->pool + row->start, *usual = rows->pool + model->start;
 
   for (int i = 0; i < row->filled && i < model->filled; i++) {
@@ -53,7 +53,7 @@ typedef struct {
 
 /* The data are the rows that win a vote. A row counts for more the more numbers it has, and the
  * fewer words, so that a few full rows outvote a long preamble of "name, value" lines. */
-static double row_votes(ShCensus census) {
+static double row_votes(ShColumnCensus census) {
   const double numbers = census.numbers < COUNT_CAP ? census.numbers : COUNT_CAP;
   const double purity = (double)census.numbers / (census.numbers + census.words);
   return numbers * numbers * numbers * purity * purity * (census.setting ? 0.01 : 1);
@@ -68,15 +68,15 @@ static void close_run(Run run, double votes[COUNT_CAP + 1], Run best[COUNT_CAP +
 }
 
 /* The strongest run of the kind that wins. The last run counts fourfold: settings come first. */
-static Run elect_run(const ShRows *rows) {
+static Run elect_run(const ShTableRows *rows) {
   double votes[COUNT_CAP + 1] = {0};
   Run best[COUNT_CAP + 1] = {0}, run = {0};
   size_t sampled = 0;
   for (size_t i = 0; i < rows->count; i++) {
-    const ShRow *row = &rows->row[i];
+    const ShTableRow *row = &rows->row[i];
     if (row->comment) continue;
     if (sh_sample_is_full(sampled++, row->start - rows->row->start)) break;
-    const ShCensus census = sh_row_census(rows, row);
+    const ShColumnCensus census = sh_row_census(rows, row);
     if (census.numbers == 0) continue;
     if (census.numbers != run.numbers || row->filled != run.filled) {
       close_run(run, votes, best);
@@ -95,12 +95,12 @@ static Run elect_run(const ShRows *rows) {
 }
 
 /* Data whose first column is empty may have settings above them, or beside them in that column. */
-static size_t first_full_row(const ShRows *rows, Run run) {
-  const ShRow *model = &rows->row[run.last], *last_text = model;
+static size_t first_full_row(const ShTableRows *rows, Run run) {
+  const ShTableRow *model = &rows->row[run.last], *last_text = model;
   const bool indented = !rows->pool[model->start];
   while (indented && last_text > rows->row && sh_row_census(rows, last_text).numbers > 0)
     last_text--;
-  for (const ShRow *row = rows->row; row < model; row++) {
+  for (const ShTableRow *row = rows->row; row < model; row++) {
     if (row->comment || row->filled != run.filled) continue;
     if (indented && row < last_text && is_word(sh_cell_read(rows->pool + row->start).kind))
       continue;
@@ -110,18 +110,18 @@ static size_t first_full_row(const ShRows *rows, Run run) {
   return run.last;
 }
 
-static bool is_bare_row(const ShRows *rows, const ShRow *row) {
+static bool is_bare_row(const ShTableRows *rows, const ShTableRow *row) {
   return !row->comment && row->filled > 1 && sh_row_census(rows, row).numbers == row->filled;
 }
 
 /* The first row above `below` that is several numbers and nothing else, or `below`. */
-static size_t first_bare_row(const ShRows *rows, size_t below) {
+static size_t first_bare_row(const ShTableRows *rows, size_t below) {
   size_t i = 0;
   while (i < below && !is_bare_row(rows, &rows->row[i])) i++;
   return i;
 }
 
-static bool shares_a_name(const ShRows *rows, const ShRow *row, const ShRow *names) {
+static bool shares_a_name(const ShTableRows *rows, const ShTableRow *row, const ShTableRow *names) {
   const char *cell = rows->pool + row->start;
   for (int i = 0; i < row->filled && i < COUNT_CAP; i++, cell = sh_cell_next(cell)) {
     const char *name = rows->pool + names->start;
@@ -133,8 +133,8 @@ static bool shares_a_name(const ShRows *rows, const ShRow *row, const ShRow *nam
 
 /* Another table starts with other names, after a gap or after a few stray numbers. Between blanks a
  * remark in the data looks the same, unless it names a time. */
-static bool starts_table(const ShRows *rows, const ShLayout *layout, size_t index) {
-  const ShRow *row = &rows->row[index];
+static bool starts_table(const ShTableRows *rows, const ShLayout *layout, size_t index) {
+  const ShTableRow *row = &rows->row[index];
   const bool gap = row[-1].comment || row[-1].line + 1 < row->line || row[-1].filled == 1;
   if (!gap && (layout->header_count > 0 || index > layout->first + 3)) return false;
   if (row->comment || row->filled < 2 || sh_row_census(rows, row).words < row->filled) return false;
@@ -145,7 +145,7 @@ static bool starts_table(const ShRows *rows, const ShLayout *layout, size_t inde
   return rows->separator != ' ' || sh_heading_is_time(&first);
 }
 
-static bool find_first_table(const ShRows *rows, char header, ShLayout *layout) {
+static bool find_first_table(const ShTableRows *rows, char header, ShLayout *layout) {
   const Run run = elect_run(rows);
   *layout = (ShLayout){.width = run.filled};
   if (run.length == 0) return false;
@@ -164,11 +164,11 @@ static bool find_first_table(const ShRows *rows, char header, ShLayout *layout) 
 }
 
 /* Of several tables in one file, the longest is taken. */
-bool sh_layout_find(const ShRows *rows, char header, ShLayout *layout) {
+bool sh_layout_find(const ShTableRows *rows, char header, ShLayout *layout) {
   if (!find_first_table(rows, header, layout)) return false;
   size_t from = layout->end;
   for (int tables = 1; tables < TABLES_MAX && from < rows->count; tables++) {
-    ShRows rest = *rows;
+    ShTableRows rest = *rows;
     ShLayout next;
     rest.row += from;
     rest.count -= from;
@@ -185,13 +185,13 @@ bool sh_layout_find(const ShRows *rows, char header, ShLayout *layout) {
 }
 
 /* The rows that this split explains, counted fourfold if a header of that width agrees. */
-static double score_split(const ShRows *rows) {
+static double score_split(const ShTableRows *rows) {
   ShLayout layout;
   if (!sh_layout_find(rows, 0, &layout)) return 0;
   double score = 0;
   for (size_t i = layout.first; i < layout.end; i++) {
-    const ShRow *row = &rows->row[i];
-    const ShCensus census = sh_row_census(rows, row);
+    const ShTableRow *row = &rows->row[i];
+    const ShColumnCensus census = sh_row_census(rows, row);
     if (row->comment || census.numbers == 0 || census.setting) continue;
     const bool fits = rows->separator == ' '
                           ? row->filled == layout.width
@@ -199,7 +199,7 @@ static double score_split(const ShRows *rows) {
     score += fits && !census.glued ? 1 : 0.1;
   }
   if (layout.header_count == 0) return layout.width > 1 ? score : 0.5 * score;
-  const ShRow *names = &rows->row[layout.header[0]];
+  const ShTableRow *names = &rows->row[layout.header[0]];
   if (layout.width > 1) return 4 * score;
   /* "1,5" is one number only under a single name; a comment or a phrase may be just a title. */
   const bool single = !names->comment && !strpbrk(rows->pool + names->start, ",;");
@@ -212,7 +212,7 @@ char sh_layout_guess_separator(const char *text) {
   char best = ',';
   double best_score = 0;
   for (int i = 0; i < SH_COUNT(CANDIDATES); i++) {
-    ShRows rows;
+    ShTableRows rows;
     ShError ignored; /* the split of the whole file will meet it again */
     (void)sh_rows_split("", text, CANDIDATES[i], true, &rows, &ignored);
     const double score = score_split(&rows);

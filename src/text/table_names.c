@@ -43,7 +43,7 @@ static Match match_name(const char *name, const char *wanted) {
 
 /* The first column from `from` on that matches this well in this header row, or -1. */
 static int next_match(const ShTable *table, int header, const char *wanted, Match match, int from) {
-  const ShRow *row = &table->rows.row[table->layout.header[header]];
+  const ShTableRow *row = &table->rows.row[table->layout.header[header]];
   const char *name = table->rows.pool + row->start;
   for (int i = 0; i < row->filled && i < table->layout.width; i++, name = sh_cell_next(name))
     if (i >= from && match_name(name, wanted) == match) return i;
@@ -70,8 +70,9 @@ int sh_table_find(const ShTable *table, const char *name) {
 }
 
 long sh_table_first_difference(const ShTable *table, int one, int other) {
-  const ShRows *rows = &table->rows;
-  for (const ShRow *row = rows->row + table->layout.first; row < rows->row + rows->count; row++)
+  const ShTableRows *rows = &table->rows;
+  for (const ShTableRow *row = rows->row + table->layout.first; row < rows->row + rows->count;
+       row++)
     if (!row->comment && strcmp(sh_rows_cell(rows, row, one), sh_rows_cell(rows, row, other)) != 0)
       return row->line;
   return 0;

@@ -33,17 +33,17 @@ typedef struct {
   int cells;    /* with the empty ones at its end */
   short filled; /* without them */
   bool comment;
-} ShRow;
+} ShTableRow;
 
 typedef struct {
   char separator; /* ' ' is any run of blanks */
   char *pool;
   size_t pool_size;
-  ShRow *row;
+  ShTableRow *row;
   size_t count;
   int joined_line;   /* where a quoted cell first ran over a line end, or 0 */
   bool unterminated; /* the last row has no line end */
-} ShRows;
+} ShTableRows;
 
 /* Rows are given by their index. */
 typedef struct {
@@ -51,9 +51,9 @@ typedef struct {
   size_t first, end;                   /* of the data */
   int header_count;                    /* names may have units below them, and groups above */
   size_t header[SH_TABLE_HEADERS_MAX]; /* the row of names first */
-  const ShRow *misfit;                 /* a would-be header of the wrong width, or NULL */
-  const ShRow *skipped;                /* the first row of bare numbers above the table, or NULL */
-  const ShRow *counting;               /* a first row 0, 1, ..., which may be names, or NULL */
+  const ShTableRow *misfit;            /* a would-be header of the wrong width, or NULL */
+  const ShTableRow *skipped;           /* the first row of bare numbers above the table, or NULL */
+  const ShTableRow *counting;          /* a first row 0, 1, ..., which may be names, or NULL */
 } ShLayout;
 
 /* Times that an instrument left out of its rows: start + step * the sample's number. */
@@ -73,7 +73,7 @@ typedef struct {
 
 struct ShTable {
   char *path;
-  ShRows rows;
+  ShTableRows rows;
   ShLayout layout;
   ShDirectives declared;
   int columns; /* the layout's width, and one more if a time base needs a column of its own */
@@ -91,12 +91,12 @@ static inline bool sh_sample_is_full(size_t rows, size_t bytes) {
 
 /* Splits all of `text`, or only a sample. Release `rows` even after a failure. */
 ShStatus sh_rows_split(const char *path, const char *text, char separator, bool sample,
-                       ShRows *rows, ShError *error);
-void sh_rows_release(ShRows *rows);
+                       ShTableRows *rows, ShError *error);
+void sh_rows_release(ShTableRows *rows);
 ShStatus sh_refuse_row_count(const char *path, long line, ShError *error);
 
 /* "" beyond the row's end. */
-const char *sh_rows_cell(const ShRows *rows, const ShRow *row, int column);
+const char *sh_rows_cell(const ShTableRows *rows, const ShTableRow *row, int column);
 static inline const char *sh_cell_next(const char *cell) {
   return cell + strlen(cell) + 1;
 }
@@ -111,19 +111,19 @@ typedef struct {
   int numbers, words;
   bool glued;   /* a cell is several numbers, so the separator is probably another */
   bool setting; /* it has a label, as in "atoms: 2e5" or "b1 = 500", or only a date */
-} ShCensus;
+} ShColumnCensus;
 
-ShCensus sh_row_census(const ShRows *rows, const ShRow *row);
+ShColumnCensus sh_row_census(const ShTableRows *rows, const ShTableRow *row);
 /* Whether `row` has a word in a column where `model` has a number. */
-bool sh_row_contradicts(const ShRows *rows, const ShRow *row, const ShRow *model);
+bool sh_row_contradicts(const ShTableRows *rows, const ShTableRow *row, const ShTableRow *model);
 
 /* False if no row holds a number. `header` is that of ShDirectives. */
-bool sh_layout_find(const ShRows *rows, char header, ShLayout *layout);
+bool sh_layout_find(const ShTableRows *rows, char header, ShLayout *layout);
 char sh_layout_guess_separator(const char *text);
 
 /* Completes a layout that has its width. `full` is the first row that is as a row of data should
  * be. */
-void sh_header_find(const ShRows *rows, size_t full, char header, ShLayout *layout);
+void sh_header_find(const ShTableRows *rows, size_t full, char header, ShLayout *layout);
 bool sh_heading_is_time(const ShHeading *heading);
 void sh_header_read(ShTable *table);
 

@@ -59,7 +59,7 @@ static void read_setting(const char *name, const char *text, int line, Settings 
 }
 
 /* A setting's value follows it, in the next cell or after a colon or an equals sign. */
-static void read_settings(const ShRows *rows, const ShRow *row, Settings *settings) {
+static void read_settings(const ShTableRows *rows, const ShTableRow *row, Settings *settings) {
   char line[512] = "", *rest = NULL;
   const char *cell = rows->pool + row->start;
   size_t used = 0;
@@ -76,15 +76,15 @@ static void read_settings(const ShRows *rows, const ShRow *row, Settings *settin
 static void read_header_settings(const ShTable *table, Settings *settings) {
   const ShLayout *layout = &table->layout;
   if (layout->header_count < 2 || layout->header[1] < layout->header[0]) return;
-  const ShRow *below = &table->rows.row[layout->header[1]];
+  const ShTableRow *below = &table->rows.row[layout->header[1]];
   for (int i = 0; i < below->filled && i < layout->width; i++)
     if (!sh_table_has_numbers(table, i))
       read_setting(sh_table_name(table, i), sh_rows_cell(&table->rows, below, i), below->line,
                    settings);
 }
 
-static void read_row(ShTable *table, const ShRow *row, Settings *settings) {
-  const ShRows *rows = &table->rows;
+static void read_row(ShTable *table, const ShTableRow *row, Settings *settings) {
+  const ShTableRows *rows = &table->rows;
   const char *cell = rows->pool + row->start, *second = sh_rows_cell(rows, row, 1);
   read_settings(rows, row, settings);
   if (sh_names_agree(cell, "Decimal_Separator") && !table->declared.decimal &&

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static SH_PRINTF(3, 4) void leave_out(Selection *selection, const ShRow *row, const char *cause,
-                                      ...) {
+static SH_PRINTF(3, 4) void leave_out(Selection *selection, const ShTableRow *row,
+                                      const char *cause, ...) {
   const size_t used = strlen(selection->lines);
   if (selection->left_out < LINES_LISTED)
     (void)snprintf(selection->lines + used, sizeof selection->lines - used, "%s%d",
@@ -19,8 +19,8 @@ static SH_PRINTF(3, 4) void leave_out(Selection *selection, const ShRow *row, co
 }
 
 /* Between blanks nothing says which cell is missing, and a last line may have been cut anywhere. */
-static bool is_incomplete(const ShTable *table, const ShRow *row) {
-  const ShRows *rows = &table->rows;
+static bool is_incomplete(const ShTable *table, const ShTableRow *row) {
+  const ShTableRows *rows = &table->rows;
   if (rows->separator == ' ') return row->filled != table->layout.width;
   return rows->unterminated && row == &rows->row[rows->count - 1] &&
          row > &rows->row[table->layout.first] && row->cells < table->layout.width &&
@@ -28,9 +28,9 @@ static bool is_incomplete(const ShTable *table, const ShRow *row) {
 }
 
 /* A row of words that keeps some of the names and changes this one starts other data. */
-static ShStatus check_renamed(const ShTable *table, const Choice *choice, const ShRow *row,
+static ShStatus check_renamed(const ShTable *table, const Choice *choice, const ShTableRow *row,
                               ShError *error) {
-  const ShRows *rows = &table->rows;
+  const ShTableRows *rows = &table->rows;
   const char *text = sh_rows_cell(rows, row, choice->index);
   if (table->layout.header_count == 0 || !*text || sh_row_census(rows, row).numbers > 0)
     return SH_OK;
@@ -46,8 +46,8 @@ static ShStatus check_renamed(const ShTable *table, const Choice *choice, const 
 }
 
 /* Files joined end to end repeat their header, which is harmless only if the columns stay put. */
-static ShStatus check_repeated_header(const ShTable *table, const Choice *choice, const ShRow *row,
-                                      ShError *error) {
+static ShStatus check_repeated_header(const ShTable *table, const Choice *choice,
+                                      const ShTableRow *row, ShError *error) {
   const char *text = sh_rows_cell(&table->rows, row, choice->index);
   const int named = sh_table_find(table, text);
   if (named < 0) return check_renamed(table, choice, row, error);
@@ -58,7 +58,7 @@ static ShStatus check_repeated_header(const ShTable *table, const Choice *choice
 
 /* A gap or a line of words is left out. Digits that are no number, such as 1.2.3 or (5), were meant
  * as data, and leaving those out could bias the result. */
-static ShStatus reject_row(Selection *selection, const ShRow *row, const Choice *choice,
+static ShStatus reject_row(Selection *selection, const ShTableRow *row, const Choice *choice,
                            ShError *error) {
   const ShTable *table = selection->table;
   const char *text = sh_rows_cell(&table->rows, row, choice->index);
@@ -78,7 +78,7 @@ static ShStatus reject_row(Selection *selection, const ShRow *row, const Choice 
 }
 
 /* Times that follow from the rows' order hold only as far as the rows are unbroken. */
-static ShStatus count_sample(Selection *selection, const ShRow *row, ShError *error) {
+static ShStatus count_sample(Selection *selection, const ShTableRow *row, ShError *error) {
   const ShTable *table = selection->table;
   if (table->time_base.column < 0 || table->time_base.counted) return SH_OK;
   if (sh_cell_read(table->rows.pool + row->start).kind == SH_CELL_WORD) {
@@ -94,7 +94,7 @@ static ShStatus count_sample(Selection *selection, const ShRow *row, ShError *er
 }
 
 /* The cell as a number, if it is of the kind that its column holds. */
-static ShCell read_cell(Selection *selection, Choice *choice, const ShRow *row) {
+static ShCell read_cell(Selection *selection, Choice *choice, const ShTableRow *row) {
   const ShTable *table = selection->table;
   const ShTimeBase *base = &table->time_base;
   ShCell cell = sh_cell_read(sh_rows_cell(&table->rows, row, choice->index));
@@ -108,7 +108,7 @@ static ShCell read_cell(Selection *selection, Choice *choice, const ShRow *row) 
   return cell;
 }
 
-static ShStatus take_row(Selection *selection, const ShRow *row, ShColumns *columns,
+static ShStatus take_row(Selection *selection, const ShTableRow *row, ShColumns *columns,
                          ShError *error) {
   const ShTable *table = selection->table;
   SH_TRY(count_sample(selection, row, error));

@@ -55,19 +55,19 @@ typedef struct {
 void sh_decimal_gather_evidence(Selection *selection);
 
 /* Settles whether a number's comma or point is the decimal mark, and corrects its value if not. */
-ShStatus sh_decimal_settle(Selection *selection, const Choice *choice, const ShRow *row,
+ShStatus sh_decimal_settle(Selection *selection, const Choice *choice, const ShTableRow *row,
                            ShCell *cell, ShError *error);
 
 /* table_convert.c: from a cell's number to the one that the caller wants. */
 ShStatus sh_conversion_plan(Selection *selection, Choice *choice, ShError *error);
-ShStatus sh_conversion_apply(const Selection *selection, Choice *choice, const ShRow *row,
+ShStatus sh_conversion_apply(const Selection *selection, Choice *choice, const ShTableRow *row,
                              const ShCell *cell, double *value, ShError *error);
 void sh_conversion_describe(const Selection *selection, const Choice *choice, ShReading *reading);
 
 /* table_clock.c */
 ShStatus sh_clock_plan(const ShTable *table, Choice *choice, ShError *error);
 /* Makes the moment in `cell` a number of seconds. */
-void sh_clock_read(const ShTable *table, Choice *choice, const ShRow *row, ShCell *cell);
+void sh_clock_read(const ShTable *table, Choice *choice, const ShTableRow *row, ShCell *cell);
 /* Moves the origin to the earliest of all the values, where that is due. `second` is in their unit.
  */
 void sh_clock_finish(Clock *clock, double second, size_t count, double *values);

@@ -9,11 +9,11 @@ enum { QUOTED_LINES_MAX = 50 };
 
 typedef struct {
   const char *path;
-  ShRows *rows;
+  ShTableRows *rows;
   size_t pool_capacity, row_capacity, data_rows;
   const char *at, *end; /* what is left of the line */
   int line;
-  ShRow open;      /* the row being read */
+  ShTableRow open; /* the row being read */
   int filled;      /* its cells, without the empty ones at its end */
   size_t previous; /* where its last cell starts in the pool */
 } Splitter;
@@ -59,7 +59,7 @@ static const char *before_remark(const char *line, const char *end, char separat
 }
 
 static bool reserve_pool(Splitter *splitter, size_t more) {
-  ShRows *rows = splitter->rows;
+  ShTableRows *rows = splitter->rows;
   if (rows->pool_size + more <= splitter->pool_capacity) return true;
   splitter->pool_capacity = 2 * rows->pool_size + more;
   char *grown = realloc(rows->pool, splitter->pool_capacity);
@@ -110,7 +110,7 @@ static bool is_label(const Splitter *splitter, const char *word) {
 
 /* Returns false when out of memory. */
 static bool add_cell(Splitter *splitter, const char *text, const char *end, bool quoted) {
-  ShRows *rows = splitter->rows;
+  ShTableRows *rows = splitter->rows;
   while (text < end && is_blank(*text)) text++;
   while (text < end && is_blank(end[-1])) end--;
   if (text == end && rows->separator == ' ') return true;
@@ -185,8 +185,8 @@ ShStatus sh_refuse_row_count(const char *path, long line, ShError *error) {
 }
 
 static ShStatus close_row(Splitter *splitter, ShError *error) {
-  ShRows *rows = splitter->rows;
-  ShRow row = splitter->open;
+  ShTableRows *rows = splitter->rows;
+  ShTableRow row = splitter->open;
   if (splitter->filled == 0) {
     rows->pool_size = row.start;
     return SH_OK;
@@ -198,7 +198,7 @@ static ShStatus close_row(Splitter *splitter, ShError *error) {
   row.filled = (short)splitter->filled;
   if (rows->count == splitter->row_capacity) {
     splitter->row_capacity = rows->count / 2 * 3 + 64;
-    ShRow *grown = realloc(rows->row, splitter->row_capacity * sizeof *grown);
+    ShTableRow *grown = realloc(rows->row, splitter->row_capacity * sizeof *grown);
     if (!grown) return sh_fail(error, "%s: out of memory", splitter->path);
     rows->row = grown;
   }
@@ -214,9 +214,9 @@ static ShStatus read_row(Splitter *splitter, ShError *error) {
     return sh_bad_input(error, "%s:%d: the line is longer than the limit of %d bytes",
                         splitter->path, splitter->line, SH_TABLE_LINE_MAX);
   const char *comment = comment_text(splitter->at, separator);
-  splitter->open = (ShRow){.start = (uint32_t)splitter->rows->pool_size,
-                           .line = splitter->line,
-                           .comment = comment != NULL};
+  splitter->open = (ShTableRow){.start = (uint32_t)splitter->rows->pool_size,
+                                .line = splitter->line,
+                                .comment = comment != NULL};
   splitter->filled = 0;
   if (comment) splitter->at = comment;
   splitter->end = before_remark(splitter->at, splitter->end, separator);
@@ -227,8 +227,8 @@ static ShStatus read_row(Splitter *splitter, ShError *error) {
 }
 
 ShStatus sh_rows_split(const char *path, const char *text, char separator, bool sample,
-                       ShRows *rows, ShError *error) {
-  *rows = (ShRows){.separator = separator};
+                       ShTableRows *rows, ShError *error) {
+  *rows = (ShTableRows){.separator = separator};
   Splitter splitter = {.path = path, .rows = rows, .at = text, .line = 1};
   /* A cell's NUL takes the place of its separator, so the pool is as large as the text. */
   if (!sample && !reserve_pool(&splitter, strlen(text) + 1))
@@ -243,13 +243,13 @@ ShStatus sh_rows_split(const char *path, const char *text, char separator, bool 
   return SH_OK;
 }
 
-void sh_rows_release(ShRows *rows) {
+void sh_rows_release(ShTableRows *rows) {
   free(rows->pool);
   free(rows->row);
-  *rows = (ShRows){0};
+  *rows = (ShTableRows){0};
 }
 
-const char *sh_rows_cell(const ShRows *rows, const ShRow *row, int column) {
+const char *sh_rows_cell(const ShTableRows *rows, const ShTableRow *row, int column) {
   if (column >= row->filled) return "";
   const char *cell = rows->pool + row->start;
   while (column-- > 0) cell = sh_cell_next(cell);

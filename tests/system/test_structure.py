@@ -24,6 +24,7 @@ def check_layers(source):
     ("text/new.h", "#include <store/lock.h>", "text may not include from store"),
     ("models/spin/new.c", '#include "../boltzmann/walk.h"', "may not include from models/boltz"),
     ("models/new/new.c", '#include "models/list.h"', "models/new may not include from models"),
+    ("run/new.h", "typedef struct { int n; } ShCloud;", "ShCloud is also a type"),
     ("extra/new.c", "", "is not in")])
 def test_lint_refuses_an_include_that_does_not_point_down(tmp_path, path, line, complaint):
     source = shutil.copytree(ROOT / "src", tmp_path / "src")

@@ -36,7 +36,7 @@ Test(boltzmann, lanewise_functions_have_single_precision) {
     const float x = (float)exp(0.0237 * i), angle = (float)(M_PI * i / 1000);
     const double logarithm = log((double)x);
     cr_assert_float_eq(sh_floats_log(sh_floats_all(x))[0], logarithm, 3e-7 * (1 + fabs(logarithm)));
-    const ShTurn turn = sh_turn(sh_floats_all(angle));
+    const ShRotation turn = sh_turn(sh_floats_all(angle));
     cr_assert_float_eq(turn.sine[0], sin((double)angle), 2e-6);
     cr_assert_float_eq(turn.versine[0], 1 - cos((double)angle), 2e-6);
   }

@@ -30,14 +30,14 @@ SH_LANEWISE ShFloats least_dilution(const ShWalk *walk, const Walkers *w) {
 
 /* An orbit along one axis: x' = x cos a + v sin a and v' = v cos a - x sin a, with a = omega t.
  * It is written with the versine, 1 - cos a, which keeps its digits at small angles. */
-SH_LANEWISE void rotate(ShTurn turn, ShFloats *x, ShFloats *v) {
+SH_LANEWISE void rotate(ShRotation turn, ShFloats *x, ShFloats *v) {
   const ShFloats x0 = *x, v0 = *v;
   *x = x0 + (turn.sine * v0 - turn.versine * x0);
   *v = v0 - (turn.sine * x0 + turn.versine * v0);
 }
 
 SH_LANEWISE void follow_orbit(const ShWalk *walk, Walkers *w, ShFloats time) {
-  const ShTurn radial = sh_turn_small(walk->radial_frequency * time);
+  const ShRotation radial = sh_turn_small(walk->radial_frequency * time);
   rotate(radial, &w->x[0], &w->v[0]);
   rotate(radial, &w->x[1], &w->v[1]);
   rotate(sh_turn_small(walk->axial_frequency * time), &w->x[2], &w->v[2]);

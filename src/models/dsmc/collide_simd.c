@@ -309,7 +309,7 @@ static int scatter(const Round *round, const Pairs *pairs) {
     draw(round, SH_DRAW_SCATTER, pairs->cell + k, word);
     const ShFloats cosine = 2 * sh_uniform_from_bits(word[0]) - 1;
     const ShFloats sine = sh_floats_sqrt(1 - cosine * cosine);
-    const ShTurn azimuth = sh_turn((sh_uniform_from_bits(word[1]) - 0.5F) * (float)(2 * M_PI));
+    const ShRotation azimuth = sh_turn((sh_uniform_from_bits(word[1]) - 0.5F) * (float)(2 * M_PI));
     const ShFloats unit[SH_AXES] = {sine * (1 - azimuth.versine), sine * azimuth.sine, cosine};
     ShSignedWords goes = sh_lanes_below(k, pairs->count);
     if (round->step->blocking)

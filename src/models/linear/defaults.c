@@ -50,7 +50,7 @@ static double relative_conductivity(const ShLinearSetup *setup, ShProfile profil
                                     double duration) {
   const ShSpinCurrent current = {setup->problem->keys.trap.lambda,
                                  sh_medium_at_depth(profile, 0).drag, duration, setup->viscous};
-  const ShMedium there = sh_medium_at_depth(profile, depth);
+  const ShLinearMedium there = sh_medium_at_depth(profile, depth);
   return sh_relative_conductivity(current, there.density, there.drag);
 }
 
@@ -59,8 +59,8 @@ static Outline outline_cloud(const ShLinearSetup *setup) {
   const ShCloud *cloud = &setup->problem->cloud;
   const ShProfile profile = sh_profile_of(cloud);
   const double sea = sh_eos_kind(cloud->eos) == SH_EOS_CLASSICAL ? 0 : fmax(cloud->beta_mu, 0);
-  const ShMedium centre = sh_medium_at_depth(profile, 0);
-  const ShMedium beyond = sh_medium_at_depth(profile, sea + 4 * cloud_depth);
+  const ShLinearMedium centre = sh_medium_at_depth(profile, 0);
+  const ShLinearMedium beyond = sh_medium_at_depth(profile, sea + 4 * cloud_depth);
   Outline outline = {.depth = sea + cloud_depth, .sea = sea};
   if (setup->diffusive) {
     outline.depth += 9;

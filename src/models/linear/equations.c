@@ -24,10 +24,10 @@ typedef struct {
   ShPlace cell;
 } Assembly;
 
-static ShMedium medium_at(Assembly *work, ShPlace place) {
+static ShLinearMedium medium_at(Assembly *work, ShPlace place) {
   double point[SH_AXES];
   sh_place_point(work->mesh, place, point);
-  const ShMedium medium = sh_medium_at(work->system->profile, point);
+  const ShLinearMedium medium = sh_medium_at(work->system->profile, point);
   if (!(medium.diffusion >= 0)) work->unphysical_at = medium.density;
   return medium;
 }
@@ -66,7 +66,7 @@ static void couple_slope(Assembly *work, int row, ShPlace place, int axis, int c
 }
 
 /* Potential over w in a wave that leaves through an open end. */
-static double sound_speed(const Assembly *work, ShMedium medium) {
+static double sound_speed(const Assembly *work, ShLinearMedium medium) {
   double modulus = medium.density * medium.density / medium.capacity;
   if (work->system->setup.viscous) modulus += 4 * medium.pressure / 3 + medium.bulk;
   return sqrt(modulus / medium.density);
@@ -74,7 +74,7 @@ static double sound_speed(const Assembly *work, ShMedium medium) {
 
 /* The norm is the energy with one more factor of n: it measures M, not P. Waves that ring for ages
  * in the far corona would otherwise set the step. */
-static void set_solved(Assembly *work, int component, ShMedium medium, double mass,
+static void set_solved(Assembly *work, int component, ShLinearMedium medium, double mass,
                        double friction) {
   const int at = slot(work, SH_SOLVED, component);
   work->mass[at] = mass;
@@ -82,7 +82,7 @@ static void set_solved(Assembly *work, int component, ShMedium medium, double ma
   work->weight[SH_SOLVED][at] = mass * medium.density;
 }
 
-static void set_eliminated(Assembly *work, int row, ShMedium medium, double stiffness,
+static void set_eliminated(Assembly *work, int row, ShLinearMedium medium, double stiffness,
                            double relaxation) {
   const int at = slot(work, SH_ELIMINATED, row);
   work->stiffness[at] = stiffness;
@@ -94,7 +94,7 @@ static void set_eliminated(Assembly *work, int row, ShMedium medium, double stif
 /* Fick's law, j = -2 chi D grad(phi), times the face's area. */
 static void add_flux(Assembly *work, ShPlace face, int component) {
   const int axis = work->mesh->swept[component];
-  const ShMedium medium = medium_at(work, face);
+  const ShLinearMedium medium = medium_at(work, face);
   const double length = sh_place_length(work->mesh, face, axis);
   double resistance = length / fmin(medium.capacity * medium.diffusion, work->largest_conductivity);
   if (sh_place_is_open(work->mesh, face, axis))
@@ -106,7 +106,7 @@ static void add_flux(Assembly *work, ShPlace face, int component) {
 /* dw/dt = -grad(phi) - w / tau. The rows of `ten_moment` are those of its potential and stress. */
 static void add_velocity(Assembly *work, ShPlace face, int component) {
   const int axis = work->mesh->swept[component];
-  const ShMedium medium = medium_at(work, face);
+  const ShLinearMedium medium = medium_at(work, face);
   const double mass = medium.density * sh_place_volume(work->mesh, face);
   double drag = medium.drag;
   if (sh_place_is_open(work->mesh, face, axis))
@@ -120,7 +120,7 @@ static void add_velocity(Assembly *work, ShPlace face, int component) {
 }
 
 /* 2 chi d(phi)/dt = -div(n w). */
-static void add_continuity(Assembly *work, ShMedium medium, double volume) {
+static void add_continuity(Assembly *work, ShLinearMedium medium, double volume) {
   set_eliminated(work, 0, medium, 1 / (medium.capacity * volume), 0);
   for (int component = 0; component < work->mesh->swept_count; component++)
     for (int side = 0; side < 2; side++) {
@@ -133,7 +133,7 @@ static void add_continuity(Assembly *work, ShMedium medium, double volume) {
 }
 
 /* On a cylinder the strain along SH_Y is the hoop strain, w_rho / rho. */
-static void add_normal_stresses(Assembly *work, ShMedium medium, double volume) {
+static void add_normal_stresses(Assembly *work, ShLinearMedium medium, double volume) {
   const double modulus[SH_AXES] = {2 * medium.pressure, 2 * medium.pressure, 3 * medium.bulk};
   const ShFoldedAxis *first = &work->mesh->axis[SH_X];
   for (int k = 0; k < SH_AXES; k++) {
@@ -160,7 +160,7 @@ static void add_shear_stresses(Assembly *work) {
       if (!sh_place_is_free(mesh, edge) || sh_place_is_open(mesh, edge, a) ||
           sh_place_is_open(mesh, edge, b))
         continue;
-      const ShMedium medium = medium_at(work, edge);
+      const ShLinearMedium medium = medium_at(work, edge);
       set_eliminated(work, row, medium, medium.pressure * sh_place_volume(mesh, edge), medium.drag);
       couple_slope(work, row, edge, a, j, 1);
       couple_slope(work, row, edge, b, i, 1);
@@ -181,7 +181,7 @@ static void add_moments(Assembly *work, double capacity) {
     work->moment[SH_MOMENT_SPREAD][at] += capacity * point[a] * point[a];
 }
 
-static void add_totals(Assembly *work, ShMedium medium, double volume) {
+static void add_totals(Assembly *work, ShLinearMedium medium, double volume) {
   double *totals = work->system->totals;
   double point[SH_AXES];
   sh_place_point(work->mesh, work->cell, point);
@@ -193,7 +193,7 @@ static void add_totals(Assembly *work, ShMedium medium, double volume) {
 
 static void add_cell(Assembly *work) {
   if (!sh_place_is_cell(work->mesh, work->cell)) return;
-  const ShMedium medium = medium_at(work, work->cell);
+  const ShLinearMedium medium = medium_at(work, work->cell);
   const double volume = sh_place_volume(work->mesh, work->cell);
   add_totals(work, medium, volume);
   if (!sh_place_is_free(work->mesh, work->cell)) return;
@@ -236,7 +236,7 @@ static PetscErrorCode access_arrays(Assembly *work, PetscErrorCode (*access)(Vec
 }
 
 static ShStatus fill(ShLinearSystem *system, ShError *error) {
-  const ShMedium centre = sh_medium_at_depth(system->profile, 0);
+  const ShLinearMedium centre = sh_medium_at_depth(system->profile, 0);
   Assembly work = {.system = system,
                    .mesh = &system->mesh,
                    .largest_conductivity = largest_contrast * centre.capacity * centre.diffusion};

@@ -44,7 +44,7 @@ static int snapshot_axes(const ShFoldedMesh *mesh, int axes[SH_AXES]) {
  * vector's component. */
 static double value_of(const ShLinearView *view, const Field *field, int owned,
                        const int flips[SH_AXES], int axis) {
-  const ShMedium *medium = &view->model->cells[owned].medium;
+  const ShLinearMedium *medium = &view->model->cells[owned].medium;
   const int sign = field->sign * (view->model->system.mesh.axis[SH_Z].odd ? flips[SH_Z] : 1);
   switch (field->quantity) {
   case DENSITY:

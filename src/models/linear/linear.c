@@ -101,7 +101,7 @@ static PetscErrorCode set_start(ShLinearModel *model) {
 /* Inside the first span, what is too fast for it has not settled yet. So that span is short: it
  * resolves the build-up of the current, or a thousandth of the time to diffuse across the cloud. */
 static double first_span(const ShLinearSystem *system) {
-  const ShMedium centre = sh_medium_at_depth(system->profile, 0);
+  const ShLinearMedium centre = sh_medium_at_depth(system->profile, 0);
   const double span = system->setup.diffusive ? 1e-3 / centre.diffusion : 2 / centre.drag;
   return fmin(fmax(span, 1e-9), system->setup.diffusive ? 1e6 : 1);
 }

@@ -9,7 +9,7 @@
 /* An index that has no cell is all zeros, and a cell outside the wall has no volume. */
 typedef struct {
   ShPlace place;
-  ShMedium medium;
+  ShLinearMedium medium;
   double volume;
 } ShLinearCell;
 

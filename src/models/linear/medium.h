@@ -20,13 +20,13 @@ typedef struct {
   double diffusion; /* D */
   double drag;      /* 1 / tau */
   bool vacuum;      /* so far out that the other members are those of a density of 1e-120 */
-} ShMedium;
+} ShLinearMedium;
 
 ShProfile sh_profile_of(const ShCloud *cloud);
 
 /* The gas where V / T is `depth`, or at a point. */
-ShMedium sh_medium_at_depth(ShProfile profile, double depth);
-ShMedium sh_medium_at(ShProfile profile, const double point[SH_AXES]);
+ShLinearMedium sh_medium_at_depth(ShProfile profile, double depth);
+ShLinearMedium sh_medium_at(ShProfile profile, const double point[SH_AXES]);
 
 /* The potential at t = 0. */
 double sh_medium_start(ShProfile profile, const ShStart *start, const double point[SH_AXES]);
