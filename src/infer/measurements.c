@@ -169,16 +169,6 @@ ShStatus sh_measurements_parse(const char *path, const char *text, const ShRepor
   return status;
 }
 
-ShStatus sh_measurements_read(MPI_Comm comm, const char *path, const ShReporter *reporter,
-                              ShMeasurements *measurements, ShError *error) {
-  *measurements = (ShMeasurements){path};
-  ShTable *table;
-  SH_TRY(sh_table_open_everywhere(comm, (ShTableRequest){path}, reporter, &table, error));
-  const ShStatus status = sh_measurements_take(path, table, reporter, measurements, error);
-  sh_table_destroy(table);
-  return sh_agree(comm, status, error);
-}
-
 void sh_measurements_release(ShMeasurements *measurements) {
   sh_lab_rows_release(&measurements->source);
   free(measurements->rows);

@@ -49,10 +49,7 @@ typedef struct {
   ShLabRows source; /* owns the settings, and has the readings */
 } ShMeasurements;
 
-/* Collective: one rank reads, and all have the result. Release it whatever the status. */
-ShStatus sh_measurements_read(MPI_Comm comm, const char *path, const ShReporter *reporter,
-                              ShMeasurements *measurements, ShError *error);
-/* The same for a table that is open. `path` must outlive the result. */
+/* The rows of an open table. `path` must outlive the result. Release it whatever the status. */
 ShStatus sh_measurements_take(const char *path, const ShTable *table, const ShReporter *reporter,
                               ShMeasurements *measurements, ShError *error);
 /* The same for text that text/text.h has decoded, on one rank. */

@@ -69,7 +69,7 @@ def test_every_figure_is_drawn_and_is_in_the_docs(quick):
     assert {name.split("_")[0] for name in names} == {*map(str, range(1, 13)), "overview"}
     assert names == figure_names(ROOT / "docs" / "figures", "paper_")
     page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"figures/paper_(\w+)\.png", page)) == names - {"overview"}
+    assert set(re.findall(r"figures/paper_(\w+)\.png", page)) == names
     for path in (quick[0] / "paper_spacing").iterdir():
         with Image.open(path) as image:
             assert len(image.convert("L").getcolors()) > 100

@@ -1,4 +1,4 @@
-/* Ten moments: each spin carries a temperature tensor. docs/ten_moment.md has the equations. */
+/* Ten moments: each spin carries a temperature tensor. docs/physics.md has the equations. */
 #ifndef SH_MODELS_TEN_MOMENT_TEN_MOMENT_H
 #define SH_MODELS_TEN_MOMENT_TEN_MOMENT_H
 
