@@ -1,10 +1,11 @@
 """model.kind = dsmc: exact solutions, conservation, ranks, restarts and refusals."""
 import json
+import shutil
 
 import numpy as np
 import pytest
 
-from harness import Run, spinhydro
+from harness import ROOT, Run, spinhydro
 from runs import assert_same_run, read_whole
 
 COLLISION = ("init.kind=shifted", "init.z0=4", "gas.beta_t=0.205272")
@@ -181,3 +182,15 @@ def test_what_it_cannot_treat_is_refused_by_name(keys, named):
 def test_other_models_refuse_its_physics():
     done = spinhydro("run", "/dev/null", "trap.depth=9", "--dry-run", status=2)
     assert "model.kind = dsmc" in done.stderr
+
+
+def test_a_checkpoint_of_the_first_version_continues(tmp_path):
+    """The file is never written again. A changed record would show in the counts or the energy."""
+    kept = ROOT / "tests" / "fixtures" / "dsmc" / "checkpoint.h5"
+    (tmp_path / "kept.ini").write_text(read_whole(kept)["input"])
+    (tmp_path / "run").mkdir()
+    shutil.copyfile(kept, tmp_path / "run" / "checkpoint.h5")
+    run = Run(tmp_path / "run", "--restart", "time.max_steps=none", input=tmp_path / "kept.ini")
+    assert (run.summary["time"], run.summary["escaped"]) == (6, 0)
+    assert run.summary["timing"]["steps"] == run.summary["steps"] - 30
+    assert run.history["energy"] == pytest.approx(run.history["energy"][0], rel=1e-13)

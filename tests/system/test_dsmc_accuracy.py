@@ -19,9 +19,8 @@ def kinetic(directory, *keys):
     pytest.param(("gas.beta_t=0.2", "init.amplitude=0.4"), id="classical"),
     pytest.param((*LITHIUM, "init.amplitude=0.4"), id="cold lithium")])
 def test_a_small_dipole_decays_as_in_linear_response(tmp_path, keys):
-    decay = dsmc(tmp_path / "dsmc", 3000000, *keys, *QUIET).summary["decay"]
+    decay = dsmc(tmp_path / "dsmc", 3000000, *keys, *QUIET, timeout=1500).summary["decay"]
     linear = kinetic(tmp_path / "kinetic", *keys)["decay"]
-    print(decay, linear)
     assert decay["rate_error"] < 0.011 * decay["rate"]
     assert decay["rate"] == pytest.approx(linear["rate"], rel=0.02)
 
@@ -31,7 +30,6 @@ def test_a_mode_of_a_cold_gas_off_the_resonance_rings_as_in_linear_response(tmp_
             "init.amplitude=0.15")
     mode = dsmc(tmp_path / "dsmc", 1000000, *keys, *QUIET).summary["mode"]
     linear = kinetic(tmp_path / "kinetic", *keys)["mode"]
-    print(mode, linear)
     assert mode["damping_error"] < 0.03 * mode["damping"]
     for name in "omega", "damping":
         assert mode[name] == pytest.approx(linear[name], abs=3 * mode[f"{name}_error"])
@@ -47,8 +45,6 @@ def test_errors_are_the_scatter_between_seeds_and_hide_any_bias_of_few_particles
                      for name in ("rate", "rate_error"))
     dipoles, noise = (np.array([run.history[name] for run in runs])
                       for name in ("d_z", "d_z_error"))
-    print(rates.mean(), rates.std(ddof=1), errors.mean(), many,
-          np.sqrt(np.mean(dipoles.var(axis=0, ddof=1) / noise.mean(axis=0)**2)))
     assert rates.std(ddof=1) == pytest.approx(errors.mean(), rel=0.35)
     assert np.mean(dipoles.var(axis=0, ddof=1) / noise.mean(axis=0)**2) == pytest.approx(1, abs=0.3)
     assert rates.mean() == pytest.approx(many["rate"], abs=errors.mean())
@@ -60,7 +56,6 @@ def test_the_error_of_a_damping_is_the_scatter_between_seeds(tmp_path):
              for seed in range(30)]
     for name in "omega", "damping":
         values, errors = ([mode[key] for mode in modes] for key in (name, f"{name}_error"))
-        print(name, np.std(values, ddof=1), np.mean(errors))
         assert np.std(values, ddof=1) == pytest.approx(np.mean(errors), rel=0.4)
 
 

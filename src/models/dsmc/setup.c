@@ -198,14 +198,15 @@ static ShStatus check_gas(const ShProblem *problem, ShError *error) {
   return SH_OK;
 }
 
-/* The defaults of the other models are for linear response, and would drown in the noise. */
+/* The defaults of the other models are for linear response, and would drown in the noise. A dipole
+ * gets about the most that changes its rate by under 1%, which is less in a Fermi gas. */
 static void choose_amplitude(ShProblem *problem) {
   ShStart *start = &problem->start;
   if (!isnan(problem->keys.init.amplitude) || start->amplitude == 0) return;
+  const double room = 1 - fabs(physics_of(problem)->polarisation);
+  const double dipole = start->shape.frequency[SH_Z] * room * (is_fermi(problem) ? 0.6 : 1);
   start->amplitude =
-      start->kind->family == SH_STARTS_DIPOLE
-          ? start->shape.frequency[SH_Z] * (1 - fabs(physics_of(problem)->polarisation))
-          : fmax(start->amplitude, least_amplitude);
+      start->kind->family == SH_STARTS_DIPOLE ? dipole : fmax(start->amplitude, least_amplitude);
 }
 
 static ShStatus settle(ShProblem *problem, ShDsmcSetup *setup, int ranks, ShError *error) {

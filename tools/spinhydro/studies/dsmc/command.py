@@ -22,6 +22,7 @@ def _parser() -> argparse.ArgumentParser:
                          help="multiplies the particles, and with them the cost; %(default)s")
         own.set_defaults(make=module.make)
         if module is speed:
+            own.add_argument("--repeats", type=int, default=3, help="of each case; %(default)s")
             own.add_argument("--sparta", nargs=2, type=Path, metavar=("PROGRAM", "BENCH"),
                              help="also time this build of SPARTA, on its own folder bench")
     return parser

@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,6 @@ from ...common import SpinhydroError
 from ...program import find_program, mpi_environment
 from .runs import save_table
 
-_REPEATS = 3
 _SPARTA_SETTINGS = [f"optmove {move} particle/reorder {every}"
                     for move, every in (("no", 0), ("no", 10), ("no", 30), ("yes", 30))]
 
@@ -43,17 +43,27 @@ class Case:
     run: Callable[[int], Sample]
 
 
+def _peak_bytes(pid: int) -> float:
+    """Not from the exit's resource usage, which counts this script's own memory too."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return 1024.0 * int(found[1]) if found else 0.0
+
+
 def _process(words: Sequence[object], folder: Path) -> tuple[float, float, str]:
     with tempfile.TemporaryFile("w+") as log:
         child = subprocess.Popen(list(map(str, words)), cwd=folder, stdout=log, stderr=log,
                                  stdin=subprocess.DEVNULL, env={**mpi_environment(1), **os.environ})
-        _, status, usage = os.wait4(child.pid, 0)
+        peak, ended = 0.0, 0
+        while not ended:
+            peak = max(peak, _peak_bytes(child.pid))
+            time.sleep(0.01)
+            ended, status, usage = os.wait4(child.pid, os.WNOHANG)
         child.returncode = os.waitstatus_to_exitcode(status)
         log.seek(0)
         text = log.read()
     if child.returncode != 0:
         raise SpinhydroError(f"{words[0]} failed:\n{text[-800:]}")
-    return usage.ru_utime, 1024.0 * usage.ru_maxrss, text
+    return usage.ru_utime, peak, text
 
 
 def _ours(keys: Mapping[str, object], count: int, folder: Path, steps: int) -> Sample:
@@ -102,7 +112,7 @@ def make(options: argparse.Namespace) -> None:
     """The cases take turns, and the best of each counts."""
     cases = _cases(options)
     rounds = [[[case.run(steps) for steps in case.steps] for case in cases]
-              for _ in range(_REPEATS)]
+              for _ in range(max(options.repeats, 1))]
     idle = _ours(_BOX, 100, options.output, 1).peak_bytes
     rows = []
     for case, repeats in zip(cases, zip(*rounds)):
