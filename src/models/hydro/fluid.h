@@ -47,7 +47,8 @@ typedef struct {
   int velocity_field[SH_AXES]; /* -1 for a cylinder's SH_Y */
   int first_own_field;
   ShField fields[SH_FIELDS_MAX];
-  int turns[SH_AXES]; /* the most times that a step sweeps each axis: see step.c */
+  double steepness[SH_AXES]; /* the most by which V / T rises across a cell; 0 without a trap */
+  int turns[SH_AXES];        /* the most times that a step sweeps each axis: see step.c */
   double
       acoustic[SH_AXES]; /* the largest ShDuct.acoustic along each axis, over its turns; 1 / x0 */
 } ShGas;

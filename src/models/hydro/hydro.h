@@ -46,7 +46,7 @@ ShStatus sh_hydro_create(ShModel *model, ShError *error);
 void sh_hydro_release(ShModel *model);
 ShStatus sh_hydro_summarize(ShModel *model, json_t *summary, ShError *error);
 
-/* step.c. sh_hydro_pace fills the gas's `turns` and `acoustic`, for these axes. */
+/* step.c. sh_hydro_pace fills the gas's `steepness`, `turns` and `acoustic`, for these axes. */
 void sh_hydro_pace(ShGas *gas, const ShDuctShape shape[SH_AXES]);
 ShStatus sh_hydro_step(ShModel *model, double limit, ShError *error);
 

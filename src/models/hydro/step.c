@@ -32,7 +32,11 @@ static double acoustic_of(const ShDuctShape *shape) {
 }
 
 void sh_hydro_pace(ShGas *gas, const ShDuctShape shape[SH_AXES]) {
-  for (int a = 0; a < SH_AXES; a++) gas->acoustic[a] = acoustic_of(&shape[a]);
+  for (int a = 0; a < SH_AXES; a++) {
+    const double edge = shape[a].low + shape[a].cells * shape[a].spacing;
+    gas->steepness[a] = 2 * shape[a].confinement * edge * shape[a].spacing;
+    gas->acoustic[a] = acoustic_of(&shape[a]);
+  }
   const double room = long_axis_share * fmax(gas->acoustic[SH_X], gas->acoustic[SH_Y]);
   int turns = 1;
   if (sh_hydro_dipole_is_small(gas->problem))
@@ -102,7 +106,8 @@ static void scale_heat(const ShGas *gas, double factor, double *cell) {
 static void return_energy(ShHydro *hydro, double shed) {
   const ShGrid *grid = &hydro->grid;
   if (shed == 0 || hydro->gas.problem->start.kind->family == SH_STARTS_RELEASE) return;
-  const double factor = 1 + shed / sh_hydro_total_heat(hydro);
+  /* The bound keeps the temperatures positive, whatever was borrowed. */
+  const double factor = fmax(1 + shed / sh_hydro_total_heat(hydro), 0.5);
   for (int k = 0; k < grid->axis[SH_Z].count; k++)
     for (int j = 0; j < grid->axis[SH_Y].count; j++)
       for (int i = 0; i < grid->axis[SH_X].count; i++)

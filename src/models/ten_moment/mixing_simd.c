@@ -2,6 +2,10 @@
  * What the mixing takes from the flow's energy is then given to the tensor. */
 #include "models/ten_moment/passes.h"
 
+/* Where V / T rises by more than this across a cell, the grid does not resolve the trap. The heat
+ * that would balance its work (climb_simd.c) is then no small correction, and can grow unstable. */
+static const double steepest_to_balance = 4;
+
 SH_INLINE ShVec *notes_on(const ShBundle *bundle, int a, int note) {
   return sh_bundle_work(bundle, SH_WORK_NOTES + a * SH_NOTES + note);
 }
@@ -32,15 +36,16 @@ SH_INLINE void add_mixing_heat(const ShBundle bundle, int s, ShFrame frame) {
 
 void SH_SIMD(sh_ten_moment_remap)(const ShBundle *bundle) {
   const ShFrame frame = sh_frame_of(bundle);
-  const bool trapped = SH_DUCT(bundle->duct, pull_slope)[0] > 0;
+  const double steepness = sh_gas_of(bundle)->steepness[bundle->turn.axis];
+  const bool balances = steepness > 0 && steepness < steepest_to_balance;
   for (int s = 0; s < SH_SPINS; s++) {
     SH_SIMD(sh_remap_density)(bundle, sh_bundle_work(bundle, SH_WORK_SHIFT + s), sh_q(bundle, s));
-    if (trapped) SH_SIMD(sh_ten_moment_count_climb)(bundle, s);
+    if (balances) SH_SIMD(sh_ten_moment_count_climb)(bundle, s);
     for (int a = 0; a < sh_frame_flows(frame); a++)
       SH_SIMD(sh_remap_carried_noting)(bundle, sh_u(bundle, s, a), notes_on(bundle, a, 0));
     for (int c = 0; c < sh_frame_components(frame); c += 2)
       SH_SIMD(sh_remap_carried_pair)(bundle, sh_t(bundle, s, c));
     SH_IN_FRAME(bundle, add_mixing_heat, *bundle, s);
   }
-  if (trapped) SH_SIMD(sh_ten_moment_settle_climb)(bundle);
+  if (balances) SH_SIMD(sh_ten_moment_settle_climb)(bundle);
 }
