@@ -183,7 +183,9 @@ def test_a_full_disk(stopped, unbroken, tmp_path, ranks, spare_kb):
 
 
 def test_a_limit_on_the_size_of_files(stopped, unbroken):
-    must_fail(restart(stopped, 1), "File too large", {"UCX_TLS": "self"},  # MPICH has files too
+    little_shared_memory = {"UCX_TLS": "self", "MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS": "1",
+                            "MPIR_CVAR_NOLOCAL": "1"}  # MPICH keeps it in files
+    must_fail(restart(stopped, 1), "File too large", little_shared_memory,
               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000)))
     assert_recovers(stopped, unbroken)
 
