@@ -115,6 +115,19 @@ static bool can_collide(const ShSortedPencil *sorted, int b) {
   return collides;
 }
 
+/* The ellipsoids stay as they are during a step, while the spins' relative flow decays by e^-decay.
+ * With the flows of the step's start the drag would be too strong, at first order in the step. So
+ * they get those of its middle. */
+static void foresee_flows(const ShVelocitySums sums[SH_SPINS], double decay,
+                          ShEllipsoid occupied[SH_SPINS]) {
+  const double each = 1 / (sums[SH_UP].count + sums[SH_DOWN].count), left = 1 / (1 + decay / 2);
+  for (int a = 0; a < SH_AXES; a++) {
+    const double common = (sums[SH_UP].velocity[a] + sums[SH_DOWN].velocity[a]) * each;
+    for (int s = 0; s < SH_SPINS; s++)
+      occupied[s].flow[a] = (float)(common + left * (occupied[s].flow[a] - common));
+  }
+}
+
 /* Sets each block's ceiling and ellipsoids, and its collisions in `local`. A law for D may make the
  * strength go as 1 / n. With one particle left out of the count, the mean of that is right however
  * few the block holds. */
@@ -135,6 +148,9 @@ static void measure_blocks(const ShRuleBook *book, ShSortedPencil *sorted,
     sorted->rules[b].ceiling = (float)ceiling(medium->threshold, readings[b].variance);
     local[b] =
         medium->at(medium->context, others * density_each, temperature_near(readings, b, blocks));
+    if (medium->fermi.states > 0)
+      foresee_flows(sorted->sums[b], local[b].drag * others * density_each * book->time,
+                    sorted->rules[b].occupied);
   }
 }
 
