@@ -12,7 +12,7 @@ NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
+def transcript(tmp_path_factory):
     """The folder, and for each command what the page shows and what was printed."""
     folder = tmp_path_factory.mktemp("tutorial")
     (folder / "inputs").symlink_to(ROOT / "inputs")
@@ -21,8 +21,8 @@ def session(tmp_path_factory):
                     for line, shown in steps]
 
 
-def test_the_page_shows_what_the_commands_print(session):
-    _, steps = session
+def test_the_page_shows_what_the_commands_print(transcript):
+    _, steps = transcript
     assert len(steps) == 10
     for shown, done in steps:
         assert NUMBER.sub("#", done.stdout).split() == NUMBER.sub("#", shown).split()
@@ -31,8 +31,8 @@ def test_the_page_shows_what_the_commands_print(session):
         assert "warning" not in done.stderr
 
 
-def test_every_answer_is_the_truth_within_its_error(session):
-    folder, _ = session
+def test_every_answer_is_the_truth_within_its_error(transcript):
+    folder, _ = transcript
     decay, scan, mode = (json.loads((folder / f"{name}.json").read_text())
                          for name in ("decay", "scan", "mode"))
     (row,) = decay["rows"]
