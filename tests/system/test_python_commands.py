@@ -170,9 +170,11 @@ def test_rates_as_arrays_or_frames_give_the_inference_of_the_file(tmp_path):
     expected = command_line("infer", os.devnull, tmp_path / "rates.csv", *CLOUD_KEYS)
     for found in (sh.infer(CIGAR, model="kinetic", **rates),
                   sh.infer(pd.DataFrame(rates), **CLOUD)):
-        assert (found.beta_t, found.quantity) == (expected["beta_t"], "diffusion")
+        assert found.quantity == "diffusion"
+        # Some BLAS libraries round a sum according to where in memory its terms lie.
+        assert found.beta_t == pytest.approx(expected["beta_t"], rel=1e-10)
         assert [row.diffusion for row in found.rows] == list(found.to_frame()["diffusion"]) == \
-            [row["diffusion"] for row in expected["rows"]]
+            pytest.approx([row["diffusion"] for row in expected["rows"]], rel=1e-10)
         assert measure(found.rows[1].diffusion, found.rows[1].diffusion_error) in repr(found)
     with pytest.raises(sh.InputError, match="^data, row 1: .*atoms"):
         sh.infer(CIGAR, atoms=[2e5, -1], decay_ms=[200, 100])

@@ -41,6 +41,7 @@ def read_series(version, path):
 
 @pytest.mark.parametrize("version", [2, 3])
 def test_vtk_reads_the_series(run, version):
+    pytest.importorskip("vtkmodules", reason="this Python has no VTK")
     for name in "vtkCommonDataModel", "vtkCommonExecutionModel":
         importlib.import_module(f"vtkmodules.{name}")
     to_numpy = importlib.import_module("vtkmodules.util.numpy_support").vtk_to_numpy
