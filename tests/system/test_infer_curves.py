@@ -303,8 +303,8 @@ def test_the_band_of_the_free_law_covers_the_truth(tmp_path):
     random, temperatures = np.random.default_rng(4), [0.25, 0.4, 0.6, 1, 2]
     rates, pulls = true_rates(tmp_path, temperatures), []
     for _ in range(EXPERIMENTS):
-        found = infer(table(tmp_path / "a.csv", t_over_tf=temperatures, error=0.03 * rates,
-                            rate_per_s=random.normal(rates, 0.03 * rates)),
+        found = infer(table(tmp_path / "a.csv", t_over_tf=temperatures,
+                            rate_per_s=random.normal(rates, 0.03 * rates), error=0.03 * rates),
                       "gas.eos=fermi", "infer.law=free")
         ends = column(found, "sensitive_t_over_tf")[[0, -1]]
         pulls += [(point["value"] - two_terms(1.3, 0.10579, point["t_over_tf"])) / point["error"]
