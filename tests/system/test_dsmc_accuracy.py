@@ -17,10 +17,10 @@ def kinetic(directory, *keys):
 
 @pytest.mark.parametrize("keys", [
     pytest.param(("gas.beta_t=0.2", "init.amplitude=0.4"), id="classical"),
-    pytest.param((*LITHIUM, "init.kind=shifted", "init.z0=0.3"), id="cold lithium",
-                 marks=pytest.mark.xfail(reason="it is 2.7% slow: see docs/dsmc.md"))])
+    pytest.param((*LITHIUM, "init.kind=shifted", "init.z0=0.3"), id="cold lithium")])
 def test_a_small_dipole_decays_as_in_linear_response(tmp_path, keys):
-    decay = dsmc(tmp_path / "dsmc", 4000000, *keys, *QUIET, timeout=1500).summary["decay"]
+    decay = dsmc(tmp_path / "dsmc", 4000000, *keys, *QUIET, timeout=1500,
+                 ranks=2).summary["decay"]
     linear = kinetic(tmp_path / "kinetic", *keys)["decay"]
     assert decay["rate_error"] < 0.011 * decay["rate"]
     assert decay["rate"] == pytest.approx(linear["rate"], rel=0.02)
@@ -61,8 +61,8 @@ def test_the_error_of_a_damping_is_the_scatter_between_seeds(tmp_path):
 
 
 def test_a_fermi_sea_lasts_a_hundred_periods(tmp_path):
-    history = dsmc(tmp_path, 50000, *COLD, "init.kind=equilibrium", "time.end=630",
-                   "output.history_every=63", timeout=1500).history
+    history = dsmc(tmp_path, 50000, *COLD, "dsmc.step=0.03", "init.kind=equilibrium",
+                   "time.end=630", "output.history_every=63", timeout=1500).history
     spread = history["energy_squared"] / history["energy"]**2
     assert spread == pytest.approx(fermi_spread(4.8229), abs=0.005)  # a classical gas has 4/3
     assert history["energy"] == pytest.approx(history["energy"][0], rel=1e-12)

@@ -49,7 +49,8 @@ ShGasScales sh_gas_scales(const ShGasSetup *setup, const ShCloudSize *cloud, dou
                                      likely_temperature(medium, cloud->speed, first_speed))}};
   const double tau = 1 / (peak * scales.book.typical.drag);
   scales.mean_free_path = sqrt(8 / M_PI) * cloud->speed * tau;
-  scales.step = choose_step(setup, &scales, tau);
+  /* The shape of a Fermi gas's ellipsoids lags half a step, which leaves a first-order error. */
+  scales.step = choose_step(setup, &scales, tau) * (medium->fermi.states > 0 ? 0.5 : 1);
 
   const double resolving = number_density * pow(scales.mean_free_path / 3, 3);
   const double per_cell =
