@@ -20,6 +20,8 @@ from spinhydro.studies.paper.expected import Expected
 from spinhydro.studies.paper.fits import exponent
 from spinhydro.studies.paper.study import Claim
 
+pytestmark = pytest.mark.paper
+
 # From solvers that share nothing with ours: the start of a row's name, its value, and its digits.
 REFERENCE = [("variational Γ_red, λ = 0.4", 29.178, 1e-3),
              ("Γ_red of the diffusion equation, λ = 0.4", 28.761, 1e-3),

@@ -105,7 +105,8 @@ def test_a_real_series_splits_its_time_by_petsc_events(tmp_path):
     assert sum(two[f"{part}_share"] for part in series.PARTS) == pytest.approx(1)
     log = (folder / "logs/ranks-2_cells-16x16x16.txt").read_text()
     counts = {name: int(count) for name, count in re.findall(r"^(Sh\w+) +(\d+)", log, re.M)}
-    assert (counts["ShSweep"], counts["ShGhosts"]) == (3 * 24, 24)
+    # A step has three sweeps, and one exchange, whose sending and waiting are timed apart.
+    assert (counts["ShSweep"], counts["ShGhosts"]) == (3 * 24, 2 * 24)
     assert counts["ShReduce"] >= 24 and counts["ShOutput"] > 0
 
 

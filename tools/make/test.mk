@@ -21,11 +21,11 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 
 UNIT_TESTS := $(if $(filter system,$(STACK))$(CRITERION_DIR),$(BUILD)/unit_tests)
 
-.PHONY: test-conda test-stack test test-unit test-system test-long test-slurm test-sanitize sanitized-tests
+.PHONY: test-conda test-stack test test-unit test-system test-paper test-long test-slurm test-sanitize sanitized-tests
 NEEDS_test := build unit plot test
 test: $(UNIT_TESTS) $(SYSTEM_UNDER_TEST) ## run the unit tests and the program's tests
 	$(or $(UNIT_TESTS),@echo "no unit tests: they need Criterion (CRITERION_DIR) and conda-forge has none")
-	$(PYTEST_SYSTEM) -m 'not slow'
+	$(PYTEST_SYSTEM) -m 'not slow and not paper'
 
 NEEDS_test-unit := build unit
 test-unit: $(BUILD)/unit_tests ## run the unit tests alone
@@ -33,7 +33,11 @@ test-unit: $(BUILD)/unit_tests ## run the unit tests alone
 
 NEEDS_test-system := build plot test
 test-system: $(SYSTEM_UNDER_TEST) ## run the program's tests alone; PYTEST_FLAGS='-k NAME' picks some
-	$(PYTEST_SYSTEM) -m 'not slow'
+	$(PYTEST_SYSTEM) -m 'not slow and not paper'
+
+NEEDS_test-paper := build plot test
+test-paper: all ## repeat the paper on its own grid spacing, and check its numbers
+	$(PYTEST) tests/system -m 'paper and not slow'
 
 NEEDS_test-long := build plot test long wheel
 test-long: $(SYSTEM_UNDER_TEST) ## run the slow tests, which `make test` leaves out
