@@ -20,8 +20,8 @@ static void print_text(const ShInvocation *invocation, const ShKey *key, const c
 static void print_markdown_heading(const ShInvocation *invocation) {
   sh_cli_print(invocation,
                "# Parameters\n\n"
-               "Every key of an [input file](input.md), in [code units](units.md) unless its name "
-               "says otherwise.\n"
+               "Every key of an [input file](input.md), in [code units](input.md#code-units) "
+               "unless its name says otherwise.\n"
                "`make docs/parameters.md` writes this page from `spinhydro params --markdown`.\n");
 }
 

@@ -1,4 +1,4 @@
-/* The lab.* keys: an experiment in its own units. docs/units.md has the formulas. */
+/* The lab.* keys: an experiment in its own units. docs/input.md has the formulas. */
 #ifndef SH_CONFIG_LAB_H
 #define SH_CONFIG_LAB_H
 

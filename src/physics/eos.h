@@ -1,5 +1,5 @@
 /* Equations of state of the balanced gas, as functions of beta_mu = mu / T. A trap lowers beta_mu
- * by V / T. Scale invariance leaves nothing else to depend on. See docs/degenerate.md. */
+ * by V / T. Scale invariance leaves nothing else to depend on. See docs/input.md. */
 #ifndef SH_PHYSICS_EOS_H
 #define SH_PHYSICS_EOS_H
 

@@ -1,6 +1,5 @@
 /* A table of a transport coefficient against the local T/T_F, as a law of n and T. It serves for
- * D m / hbar and for eta / (hbar n), which both become an area over a time. See docs/degenerate.md.
- */
+ * D m / hbar and for eta / (hbar n), which both become an area over a time. See docs/input.md. */
 #ifndef SH_PHYSICS_LAW_TABLE_H
 #define SH_PHYSICS_LAW_TABLE_H
 

@@ -1,5 +1,5 @@
 /* The harmonic trap. Everything under physics/ is in code units unless it says otherwise: m = k_B =
- * 1, times are in 1 / omega_x, and lengths in x0 (docs/units.md). A point is (x, y, z), or
+ * 1, times are in 1 / omega_x, and lengths in x0 (docs/input.md). A point is (x, y, z), or
  * (rho, 0, z) on a cylindrical grid. */
 #ifndef SH_PHYSICS_TRAP_H
 #define SH_PHYSICS_TRAP_H

@@ -1,4 +1,4 @@
-/* Between the laboratory's units and the code's. Pure functions: docs/units.md derives them. */
+/* Between the laboratory's units and the code's. Pure functions: docs/input.md derives them. */
 #ifndef SH_PHYSICS_UNITS_H
 #define SH_PHYSICS_UNITS_H
 

@@ -1,6 +1,6 @@
 """What a step would cost on a large machine, from what a rank's block costs on two ranks here.
 
-docs/scaling.md gives the model and what it leaves out.
+docs/performance.md gives the model and what it leaves out.
 """
 from __future__ import annotations
 
