@@ -86,7 +86,7 @@ static ShStatus find_frequency(const ShTable *table, Header *header, ShError *er
   return SH_OK;
 }
 
-static ShStatus read_header(const ShTable *table, Header *header, ShError *error) {
+static ShStatus read_header(const ShTable *table, const ShReporter *reporter, Header *header, ShError *error) {
   *header = (Header){.error = -1, .frequency = -1, .frequency_error = -1};
   int column, errors;
   SH_TRY(find_quantity(table, DECAY_TIME, DAMPING, &header->quantity, &column, error));
@@ -100,7 +100,7 @@ static ShStatus read_header(const ShTable *table, Header *header, ShError *error
   const Quantity *quantity = &QUANTITIES[header->quantity];
   (void)want(header, (ShWanted){column, quantity->name, quantity->unit,
                                 header->quantity == DECAY_TIME ? 0 : SH_OVER_TWO_PI});
-  SH_TRY(sh_measured_error_find(table, column, quantity->symbols, &errors, error));
+  SH_TRY(sh_measured_error_find(table, column, quantity->symbols, reporter, &errors, error));
   for (int i = 0; i < sh_table_column_count(table) && errors < 0; i++)
     if (sh_table_heading(table, i)->sign != SH_SURELY_ERROR &&
         sh_column_resembles(table, i, 1, (const char *[]){"error"}))
@@ -144,7 +144,7 @@ ShStatus sh_measurements_take(const char *path, const ShTable *table, const ShRe
   *measurements = (ShMeasurements){path};
   ShLabRows *source = &measurements->source;
   Header header;
-  SH_TRY(read_header(table, &header, error));
+  SH_TRY(read_header(table, reporter, &header, error));
   SH_TRY(sh_lab_rows_take(table, header.count, header.wanted, reporter, source, error));
   const size_t rows = source->numbers.rows;
   if (rows > SH_MEASUREMENTS_MAX)

@@ -25,7 +25,7 @@ ShStatus sh_lab_columns_find(const ShTable *table, int own_count, const ShWanted
 /* The column with the errors of the measured `column`, or -1: its own cells, one named for it or
  * for one of `other_names` (separated by |), or a plain "error" that can be no other column's. */
 ShStatus sh_measured_error_find(const ShTable *table, int column, const char *other_names,
-                                int *error_column, ShError *error);
+                                const ShReporter *reporter, int *error_column, ShError *error);
 
 /* The name among `known` that the name of `column` is probably a slip for, or NULL. */
 const char *sh_column_resembles(const ShTable *table, int column, int count,

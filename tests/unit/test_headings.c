@@ -241,6 +241,22 @@ Test(measurements, every_header_means_what_it_says) {
   }
 }
 
+Test(measurements, a_plain_error_after_a_key_is_the_rates_with_a_warning) {
+  static const char *const tables[] = {
+      "decay_ms,temperature_nk,error\n200,750,20\n", "rate_per_s,lab.t_over_tf,Error\n5,3,0.5\n",
+      "decay_ms,axial_hz,error\n200,100,20\n", "decay_ms,rf (kHz),error\n200,100,20\n",
+      "t_over_tf,error,decay_ms\n3,20,200\n", "atoms,error,decay_ms\n2e5,20,200\n"};
+  for (int i = 0; i < SH_COUNT(tables); i++) {
+    const ShReporter reporter = listen_into(&messages);
+    ShMeasurements all;
+    cr_assert_eq(sh_measurements_parse("f", tables[i], &reporter, &all, &error), SH_OK, "%s",
+                 error.message);
+    cr_expect(is_close(all.rows->relative_error, 0.1), "%s", tables[i]);
+    cr_expect(strstr(messages.text, "is taken as the latter; name it"), "%s", tables[i]);
+    sh_measurements_release(&all);
+  }
+}
+
 Test(measurements, a_mode_has_its_damping_and_frequency) {
   ShMeasurements all;
   cr_assert_eq(sh_measurements_parse("f",
@@ -260,6 +276,8 @@ Test(measurements, what_cannot_be_applied_is_refused_with_its_cause) {
       {"temperature_nk,error,decay_ms\n750,20,200\n",
        "the error of temperature_nk, which it follows, or of decay_ms"},
       {"decay_ms,T (nK),error\n200,750,20\n", "could be the error of T (nK)"},
+      {"decay_ms,atoms,error\n200,2e5,1e4\n", "could be the error of atoms"},
+      {"temperature_nk,error,decay_ms\n750,4,200\n", "could be the error of temperature_nk"},
       {"atoms (upper state),decay_ms\n1e5,200\n", "has the note \"upper state\""},
       {"N_up,decay_ms\n1e5,200\n", "atoms (per spin)"},
       {"decay_ms (half-life)\n200\n", "has the note \"half-life\""},
