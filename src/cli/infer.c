@@ -11,6 +11,7 @@ enum {
   OPTION_ERROR,
   OPTION_OFFSET,
   OPTION_ORIGIN,
+  OPTION_FREQUENCY,
   OPTION_COMPARE,
   OPTION_OUTPUT
 };
@@ -95,14 +96,15 @@ static ShStatus compare(ShInferRequest request, Work *work, ShError *error) {
 static ShStatus infer(const ShResult *result, Work *work, ShError *error) {
   const ShInvocation *invocation = result->invocation;
   const char *const *options = invocation->options;
-  ShInferRequest request = {
-      .comm = invocation->comm,
-      .input = work->params,
-      .tables = &work->tables,
-      .data = &work->data,
-      .freedom = {options[OPTION_OFFSET] != NULL, options[OPTION_ORIGIN] != NULL},
-      .for_comparison = options[OPTION_COMPARE] != NULL,
-      .reporter = &result->warnings.reporter};
+  ShInferRequest request = {.comm = invocation->comm,
+                            .input = work->params,
+                            .tables = &work->tables,
+                            .data = &work->data,
+                            .freedom = {options[OPTION_OFFSET] != NULL,
+                                        options[OPTION_ORIGIN] != NULL,
+                                        options[OPTION_FREQUENCY] != NULL},
+                            .for_comparison = options[OPTION_COMPARE] != NULL,
+                            .reporter = &result->warnings.reporter};
   request.reference = sh_cli_reference_model();
   SH_TRY(sh_cli_choose_forward_model(work->params, &request.model, error));
   const ShObservationRequest columns = columns_named(invocation);
@@ -140,6 +142,7 @@ const ShCommand sh_infer_command = {
          {"--error", NULL, "COLUMN", "the 1 sigma error of y; else it comes from the scatter"},
          {"--free-offset", NULL, NULL, "let the separation level off away from 0"},
          {"--free-origin", NULL, NULL, "let the motion begin before or after a hold time of 0"},
+         {"--free-frequency", NULL, NULL, "for a mode: let the trap's frequencies be up to 4% off"},
          {"--compare", NULL, NULL, "show every linear model side by side"},
          {"--output", "-o", "FILE.json", "save the result, for spinhydro plot"}},
     .execute = execute};

@@ -1,4 +1,4 @@
-/* A predicted curve s(t) laid over measured shots: y = amplitude s(x - origin) + offset. */
+/* A predicted curve s(t) laid over measured shots: y = amplitude s(pace (x - origin)) + offset. */
 #ifndef SH_INFER_CURVE_MATCH_H
 #define SH_INFER_CURVE_MATCH_H
 
@@ -7,23 +7,27 @@
 
 /* The amplitude is always free. */
 typedef struct {
-  bool offset, origin;
+  bool offset, origin, pace;
 } ShCurveFreedom;
 
 /* In the unit of y. */
 typedef struct {
   double amplitude, offset;
   double origin_ms;
-  double
-      squares; /* the sum of the squared residuals, each over its shot's error if that is known */
+  double pace;    /* the trap's real frequencies over the input's */
+  double squares; /* of the residuals, each over its shot's error if that is known */
 } ShCurveMatch;
 
 static inline int sh_curve_unknowns(ShCurveFreedom freedom) {
-  return 2 + freedom.offset + freedom.origin; /* with the coefficient itself */
+  return 2 + freedom.offset + freedom.origin + freedom.pace; /* with the coefficient itself */
 }
 
 /* A free origin stays within this share of the latest hold time, on either side of 0. */
 #define SH_ORIGIN_REACH 0.25
+
+/* A free pace stays within this of 1. That is more than a trap's calibration is off, and less than
+ * lies between a mode's frequencies in a fluid and without collisions. */
+#define SH_PACE_REACH 0.04
 
 /* The best match. Fills a residual, model less shot, for each shot, unless `residuals` is NULL. */
 ShCurveMatch sh_curve_match(const ShObservation *row, const ShPrediction *prediction,

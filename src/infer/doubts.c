@@ -9,6 +9,7 @@ static const double insensitive = 0.25;       /* d ln rate / d ln value */
 static const double most_scatter = 0.25;      /* of ln rate */
 static const double other_shape = 0.3;        /* in the logarithm of the value at the centre */
 static const double frequency_mismatch = 0.03;
+static const double trap_limited = 0.05; /* the error from the trap's frequencies, over the value */
 
 /* Where linear response ends: each spin's displacement over l_z at which D comes out 2% off, from
  * docs/dsmc.md, and the relative swing of a width. */
@@ -52,19 +53,47 @@ static void explain_missing(const ShInference *inference, ShRow row) {
          inference->request.model->name, row.result->rate_limit);
 }
 
+static const char *likely_cause(const ShInference *inference, ShRow row) {
+  if (row.cloud->is_mode)
+    return row.freedom.pace ? "Check init.kind and the trap's frequencies. "
+                            : "Check init.kind. If the trap's frequencies may be off, to which a "
+                              "mode is very sensitive, add --free-frequency. ";
+  return strstr(inference->request.data->y.name, "width")
+             ? "For a width, name its mode, as in init.kind=quadrupole. "
+             : "If the clouds bounce, leave out the early shots, or lower the amplitude. ";
+}
+
 static void doubt_shape(const ShInference *inference, ShRow row, int index) {
   if (sh_curve_is_described(inference, index)) return;
   WARN(row,
        "the model's curve does not describe these shots (p = %.1g), so %s and its error are not to "
        "be trusted. %s%s%s%sLook at the residuals, with -o FILE.json and `spinhydro plot`",
-       row.result->chance, sh_inference_symbol(inference),
+       row.result->chance, sh_inference_symbol(inference), likely_cause(inference, row),
        row.freedom.offset ? "" : "If the signal does not fall to 0, add --free-offset. ",
        row.freedom.origin ? ""
                           : "If the motion does not begin at a hold time of 0, add --free-origin. ",
-       row.cloud->is_mode
-           ? "Check init.kind and the trap's frequencies, to which a mode is very sensitive. "
-           : "If the clouds bounce, leave out the early shots, or lower the amplitude. ",
        inference->request.data->has_errors ? "The stated errors may also be too small. " : "");
+}
+
+/* A mode's phase tells its viscosity only as well as the trap's frequencies are known. */
+static void doubt_pace(const ShInference *inference, ShRow row) {
+  const ShRowResult *result = row.result;
+  if (row.freedom.pace && fabs(result->match.pace - 1) > 0.999 * SH_PACE_REACH)
+    WARN(row,
+         "--free-frequency has ended at its limit, %+.0f%%: check init.kind and the trap's "
+         "frequencies",
+         100 * (result->match.pace - 1));
+  double from_trap = 0;
+  for (int key = 0; key < SH_UNCERTAIN_KEYS; key++)
+    if (strstr(sh_uncertain_keys[key], "_hz"))
+      from_trap = hypot(from_trap,
+                        hypot(result->budget.of[key][SH_COMMON], result->budget.of[key][SH_OWN]));
+  if (!row.freedom.pace && from_trap > trap_limited * result->best.value &&
+      from_trap > 2 * sh_solution_error(inference, &result->best))
+    sh_note(inference->request.reporter,
+            "%s:%ld: the errors of the trap's frequencies move eta/n by %.0f%%: with "
+            "--free-frequency it rests on the damping instead",
+            row.data->path, row.data->measured.line, 100 * from_trap / result->best.value);
 }
 
 /* A separation is 2 z0. Its unit has to be known, or else the input has to give the shift. */
@@ -146,6 +175,7 @@ void sh_doubts_of_rows(const ShInference *inference) {
       sh_warn(inference->request.reporter, "%s", row.result->model_warning);
     if (row.data->shots) doubt_shape(inference, row, i);
     if (row.cloud->is_mode) doubt_mode(inference, row);
+    if (row.cloud->is_mode && row.data->shots) doubt_pace(inference, row);
     doubt_amplitude(inference, row);
     doubt_sensitivity(inference, row);
   }

@@ -86,6 +86,9 @@ static ShStatus check_request(const ShInference *inference, ShError *error) {
       (request->freedom.offset || request->freedom.origin))
     return sh_bad_input(error,
                         "--free-offset and --free-origin are for curves, named by --x and --y");
+  if (request->freedom.pace &&
+      !(inference->of_viscosity && request->data->kind == SH_MEASURED_CURVES))
+    return sh_bad_input(error, "--free-frequency is for the curves of a collective mode");
   if (hold != SH_HOLD_NEITHER && (hold >= SH_HOLD_ALPHA) != inference->of_viscosity)
     return sh_bad_input(error, "infer.hold must be %s or %s for this init.kind",
                         sh_inference_term(inference, SH_CONSTANT_TERM),

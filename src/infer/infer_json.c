@@ -50,6 +50,7 @@ static json_t *curve_to_json(const ShInference *inference, ShRow row, int index)
   sh_json_put(object, "amplitude", copysign(row.result->swing, row.result->match.amplitude));
   sh_json_put(object, "offset", row.result->match.offset);
   sh_json_put(object, "origin_ms", row.result->match.origin_ms);
+  sh_json_put(object, "frequency_ratio", row.result->match.pace);
   sh_json_put(object, "noise", has_errors ? NAN : row.result->noise);
   sh_json_put(object, "chi_squared", has_errors ? row.result->match.squares : NAN);
   (void)json_object_update_new(

@@ -9,8 +9,8 @@ enum { MEDIAN_STEPS_MAX = 12 };
 
 ShRow sh_inference_row(const ShInference *inference, int index) {
   const ShObservation *data = &inference->request.data->rows[index];
-  const ShCurveFreedom freedom = {inference->request.freedom.offset || inference->of_viscosity,
-                                  inference->request.freedom.origin};
+  ShCurveFreedom freedom = inference->request.freedom;
+  freedom.offset |= inference->of_viscosity;
   return (ShRow){data, &inference->cases[data->measured.setting], freedom, &inference->rows[index],
                  &inference->curves[index]};
 }
@@ -40,7 +40,7 @@ ShStatus sh_row_solve(ShRow row, bool prepares, ShError *error) {
                               .diffusion_ratio = NAN,
                               .fitted_value = NAN,
                               .fitted_rate = NAN,
-                              .match = {NAN, NAN, NAN, NAN},
+                              .match = {NAN, NAN, NAN, 1, NAN},
                               .noise = NAN,
                               .chance = NAN};
   if (row.data->shots) return sh_row_solve_curve(row, error);

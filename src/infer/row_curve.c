@@ -37,6 +37,8 @@ static ShStatus compare(ShRow row, double x, double *residuals, ShCurveMatch *ma
   if (status == SH_OK && solution) {
     const size_t shots = row.data->shot_count, drawn = row.curve->drawn_count;
     sh_row_describe(row, &prediction, solution);
+    solution->rate *= match->pace;
+    solution->frequency_hz *= match->pace;
     for (size_t i = 0; i < shots; i++)
       row.curve->at_shots[i] = sh_curve_match_at(match, &prediction, unit, row.data->shots[i].x);
     row.result->swing = 0;

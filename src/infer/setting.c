@@ -121,7 +121,8 @@ static ShStatus check_curve(ShRow row, ShError *error) {
                         "the last hold time, %g ms, is %.3g periods of the trap: if the times are "
                         "not in ms, put their unit in the column's name, as in hold_s",
                         latest, phase / (2 * M_PI));
-  row.cloud->until_ms = latest * (row.freedom.origin ? 1 + SH_ORIGIN_REACH : 1);
+  row.cloud->until_ms = latest * (row.freedom.origin ? 1 + SH_ORIGIN_REACH : 1) *
+                        (row.freedom.pace ? 1 + SH_PACE_REACH : 1);
   return SH_OK;
 }
 
@@ -284,7 +285,7 @@ ShStatus sh_setting_score(ShInference *inference, int setting, ShTrialLaw law, d
     scores[i] = NAN;
     if (physical)
       status = sh_row_score(sh_inference_row(inference, i), &prediction, &scores[i], error);
-    if (rates) rates[i] = sh_case_rate(cloud, &prediction);
+    if (rates) rates[i] = sh_case_rate(cloud, &prediction) * inference->rows[i].match.pace;
   }
   sh_prediction_release(&prediction);
   return leave(inference, setting, status, error);

@@ -164,6 +164,31 @@ def test_widths_give_the_viscosity(tmp_path, ringing):
     assert list(column(found, "other_viscosity")) == [None, None] and "beta" not in found
 
 
+def test_a_free_frequency_absorbs_an_error_of_the_trap(tmp_path):
+    """The real trap is 2% stiffer than the input says, which shifts the phase as eta/n would."""
+    mode = "gas.eos=fermi", "init.kind=breathing", "lab.t_over_tf=0.3", *ETA
+    (true,) = shots(*mode, "lab.radial_hz=510", "--amplitude", "0.02")
+    data = table(tmp_path / "a.csv", hold_ms=true["hold_ms"], width_um=true["exact"], error=2e-4)
+    held = infer(data, *WIDTH, *mode)
+    assert "--free-frequency" in held["warnings"][0]
+    found = infer(data, *WIDTH, *mode, "--free-frequency", "lab.radial_hz_error=10")
+    (row,) = found["rows"]
+    assert row["viscosity"] == pytest.approx(true["viscosity"], rel=0.005)
+    assert row["curve"]["frequency_ratio"] == pytest.approx(1.02, abs=1e-4)
+    assert row["viscosity_systematic"] < 0.01 * row["viscosity"] and found["warnings"] == []
+    far = infer(data, *WIDTH, *mode, "--free-frequency", "lab.radial_hz=535")
+    assert any("at its limit, -4%" in warning for warning in far["warnings"])
+    # Here the other viscosity of this damping, with its higher frequency, makes up for the trap.
+    other = infer(data, *WIDTH, *mode, "--free-frequency", "lab.radial_hz=470")
+    assert "does not describe" in other["warnings"][0]
+
+
+def test_a_free_frequency_is_refused_for_a_decay(tmp_path, hot):
+    data = table(tmp_path / "a.csv", hold_ms=hot["hold_ms"], separation_um=hot["y"])
+    assert "collective mode" in spinhydro("infer", CLOUD, data, *SEPARATION, "--free-frequency",
+                                          status=2).stderr
+
+
 def test_a_damping_has_two_viscosities_until_the_frequency_decides(tmp_path):
     """The reference's mode has omega = 1.4410 and a damping of 0.1588, in units of 2 pi 500 Hz."""
     damping, truth = 0.1588 * 1000 * math.pi, two_terms(0.45, 0.2646, 0.25)
