@@ -5,13 +5,15 @@
 #include <strings.h>
 
 static const ShSymbol SYMBOLS[] = {
-    {"atoms", "N|N atoms|N atom|N at|atom number|number of atoms|num atoms|particle number|Ntot"},
+    {"atoms", "N|N atoms|N atom|N at|atom number|number of atoms|num atoms|particle number|Ntot|"
+              "atom count|total atoms|total N|total atom number|total number of atoms"},
     {"species", "isotope|atom|element"},
     {"temperature_nk", "T|t|temp", .needs_unit = true},
-    {"t_over_tf", "T/TF|ToTF|TTF|T/Tfermi|reduced temperature"},
+    {"t_over_tf", "T/TF|ToTF|TTF|T/Tfermi|T/EF|kT/EF|kBT/EF|reduced temperature"},
     {"radial_hz", "fr|f rho|f perp|f rad|f radial|nu r|nu rho|nu perp|nu rad|nu radial|"
-                  "radial frequency|radial freq"},
-    {"axial_hz", "fz|f ax|f axial|nu z|nu ax|nu axial|axial frequency|axial freq"},
+                  "radial frequency|radial freq|radial trap frequency"},
+    {"axial_hz", "fz|f ax|f axial|nu z|nu ax|nu axial|axial frequency|axial freq|"
+                 "axial trap frequency"},
     {"x_hz", "fx|nu x"},
     {"y_hz", "fy|nu y"},
     {"radial_hz", "omega r|omega rho|omega perp|omega rad|omega radial|wr|w perp", true, true},

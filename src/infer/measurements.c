@@ -86,7 +86,8 @@ static ShStatus find_frequency(const ShTable *table, Header *header, ShError *er
   return SH_OK;
 }
 
-static ShStatus read_header(const ShTable *table, const ShReporter *reporter, Header *header, ShError *error) {
+static ShStatus read_header(const ShTable *table, const ShReporter *reporter, Header *header,
+                            ShError *error) {
   *header = (Header){.error = -1, .frequency = -1, .frequency_error = -1};
   int column, errors;
   SH_TRY(find_quantity(table, DECAY_TIME, DAMPING, &header->quantity, &column, error));

@@ -71,7 +71,8 @@ static bool is_plain_error(const ShTable *table, int candidate, int column, ShEr
 }
 
 static ShStatus find_error_of_sign(const ShTable *table, int column, const char *other_names,
-                                   ShErrorSign sign, const ShReporter *reporter, int *found, ShError *error) {
+                                   ShErrorSign sign, const ShReporter *reporter, int *found,
+                                   ShError *error) {
   const int width = sh_table_column_count(table);
   for (int i = 0; i < width; i++) {
     const ShHeading *heading = sh_table_heading(table, i);
@@ -94,7 +95,9 @@ static ShStatus find_error_of_sign(const ShTable *table, int column, const char 
 ShStatus sh_measured_error_find(const ShTable *table, int column, const char *other_names,
                                 const ShReporter *reporter, int *error_column, ShError *error) {
   *error_column = sh_table_content(table, column)->with_error > 0 ? column : -1;
-  SH_TRY(find_error_of_sign(table, column, other_names, SH_SURELY_ERROR, reporter, error_column, error));
+  SH_TRY(find_error_of_sign(table, column, other_names, SH_SURELY_ERROR, reporter, error_column,
+                            error));
   if (*error_column >= 0) return SH_OK;
-  return find_error_of_sign(table, column, other_names, SH_PERHAPS_ERROR, reporter, error_column, error);
+  return find_error_of_sign(table, column, other_names, SH_PERHAPS_ERROR, reporter, error_column,
+                            error);
 }

@@ -5,6 +5,7 @@
 #include "config/symbols.h"
 #include "models/list.h"
 #include "text/nearest.h"
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -185,7 +186,8 @@ const char *sh_column_resembles(const ShTable *table, int column, int count,
   const char *name = without_section(sh_table_name(table, column));
   const char *bare = without_section(sh_table_heading(table, column)->bare);
   const size_t word = strcspn(bare, " ");
-  for (int i = 0; i < count; i++) {
+  /* A letter or two, such as the field B, are a symbol and not the start of a name. */
+  for (int i = 0; i < count && strlen(bare) > 2; i++) {
     ShNearest whole = sh_nearest_start(name), part = sh_nearest_start(bare);
     sh_nearest_offer(&whole, known[i], known[i]);
     sh_nearest_offer(&part, known[i], known[i]);
@@ -202,6 +204,13 @@ const char *sh_column_resembles(const ShTable *table, int column, int count,
 ShStatus sh_column_refuse_resemblance(const ShTable *table, int column, const char *known,
                                       ShError *error) {
   const ShUnit unit = sh_heading_read(known).unit;
+  const char *remark = sh_table_heading(table, column)->remark;
+  if (*remark)
+    return sh_bad_input(error,
+                        "%s:%ld: unknown column \"%.60s\"; did you mean %s? Its note \"%.40s\" is "
+                        "no known unit or qualifier. If not, give it a name less like that one",
+                        sh_table_path(table), sh_table_header_line(table),
+                        sh_table_name(table, column), known, remark);
   const bool lacks_unit = *unit.name && sh_table_unit(table, column).dimension == SH_NO_UNIT;
   return sh_bad_input(error,
                       "%s:%ld: unknown column \"%.60s\"; did you mean %s?%s If not, give it "
@@ -226,8 +235,9 @@ static const char *probable_meaning(const Search *search, int column) {
     if (one_spin && strcmp(key->name, "atoms") == 0) return "atoms, or \"atoms (per spin)\"";
     /* Without a unit, a, t and wx are more often other things. */
     if (symbol && strcmp(symbol->key, key->name) == 0 &&
-        !sh_name_is_among(heading->bare, "a|t|wx|wy") &&
-        sh_table_unit(table, column).dimension == SH_NO_UNIT)
+        (!sh_name_is_among(heading->bare, "a|t|wx|wy") ||
+         isdigit((unsigned char)*heading->remark)) &&
+        (sh_table_unit(table, column).dimension == SH_NO_UNIT || strcmp(heading->bare, "T") == 0))
       return key->name;
     absent[count++] = key->name;
   }

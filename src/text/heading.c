@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-static const char SPACING[] = " _,;";
+static const char SPACING[] = " _,;.";
 
 /* A space in a phrase stands for any spacing or none. Longer phrases come before their starts. */
 static const struct {
@@ -58,6 +58,8 @@ static const struct {
     {"1 sigma", .sigmas = 1},
     {"2 sigma", .sigmas = 2},
     {"3 sigma", .sigmas = 3},
+    {"1 s.d", .sigmas = 1},
+    {"1 sd", .sigmas = 1},
     {"68 % CI", .sigmas = 1},
     {"95 % CI", .sigmas = 1.959964},
     {"95 % confidence", .sigmas = 1.959964},
@@ -67,6 +69,8 @@ static const struct {
     {"average"},
     {"avg"},
     {"measured"},
+    {"statistical"},
+    {"stat"},
     {"1/e"},
 };
 
@@ -99,10 +103,12 @@ static const char *read_phrase(const char *text, ShHeading *heading) {
 }
 
 /* 1e5, 10^5, x10^-3, /1000. A number that is no power of ten, as in "N (750 nK)", is a label, and
- * so is a plain 1000 unless it stands `alone` in its brackets. */
+ * so is a plain 1000 unless it stands `alone` in its brackets. Outside them, "t x 1000" may say
+ * what was done to the values or what is still to do, and (s/1000) has two readings too. */
 static const char *read_power(const char *text, bool alone, ShHeading *heading) {
   static const char *const BASES[] = {"1e", "1.0e", "1.00e", "10^", "10**"};
-  const bool marked = *text && strchr(alone ? "xX/*" : "xX/", *text);
+  const bool marked = *text && strchr("xX/*", *text);
+  const bool unclear = marked && (*text == '/' ? alone && *heading->unit.name : !alone);
   if (marked) text += 1 + strspn(text + 1, " ");
   char *end = NULL;
   long power = 0;
@@ -118,19 +124,20 @@ static const char *read_power(const char *text, bool alone, ShHeading *heading) 
     if (!marked && !(alone && !*rest && power % 3 == 0)) return NULL;
   }
   if (!rest || labs(power) > 30 || isdigit((unsigned char)*rest) || *rest == '.') return NULL;
-  heading->power += (int)power;
+  heading->unclear_factor = heading->unclear_factor || unclear;
+  if (!unclear) heading->power += (int)power;
   return rest;
 }
 
-/* The longest run of words that is a unit. */
-static const char *read_unit(const char *text, ShHeading *heading) {
+/* The longest run of words that is a unit. In "number of atoms" the last word is none. */
+static const char *read_unit(const char *text, bool alone, ShHeading *heading) {
   char words[SH_HEADING_MAX];
   (void)snprintf(words, sizeof words, "%s", text);
   for (size_t end = strlen(words); end > 0; end--) {
-    if (words[end] && !strchr(" _,;/", words[end])) continue;
+    if (words[end] && !strchr(" _,;/.*", words[end])) continue;
     words[end] = '\0';
     const ShUnit unit = sh_unit_read(words);
-    if (unit.dimension == SH_NO_UNIT) continue;
+    if (unit.dimension == SH_NO_UNIT || (!*unit.name && !alone && !heading->power)) continue;
     if (heading->unit.dimension == SH_NO_UNIT) heading->unit = unit;
     if (!sh_units_equal(heading->unit, unit)) heading->clash = unit;
     return text + end;
@@ -143,7 +150,7 @@ static bool read_note(const char *text, bool alone, ShHeading *heading) {
   ShHeading read = *heading;
   for (text += strspn(text, SPACING); *text; text += strspn(text, SPACING)) {
     const char *rest = read_phrase(text, &read);
-    if (!rest) rest = read_unit(text, &read);
+    if (!rest) rest = read_unit(text, alone, &read);
     if (!rest) rest = read_power(text, alone, &read);
     if (!rest && alone && strcmp(text, "k") == 0) rest = text + 1, read.power += 3;
     if (!rest) return false;
@@ -184,7 +191,13 @@ static void take_brackets(char *text, ShHeading *heading) {
 static void trim(char *text) {
   const size_t lead = strspn(text, " _'");
   memmove(text, text + lead, strlen(text + lead) + 1);
-  for (size_t end = strlen(text); end > 0 && strchr(" _,;:'", text[end - 1]);) text[--end] = '\0';
+  for (size_t end = strlen(text); end > 0 && strchr(" _,;:.'", text[end - 1]);) text[--end] = '\0';
+}
+
+/* As in holdSec and atomsPerSpin. xMin is no time. */
+static bool starts_capital_word(const char *at) {
+  return islower((unsigned char)at[-1]) && isupper((unsigned char)*at) && at[1] &&
+         !sh_name_is_among(at, "min");
 }
 
 /* Moves the longest ending that is a note, as in rate_per_s or "t / ms", from `text` into
@@ -192,10 +205,10 @@ static void trim(char *text) {
 static void take_ending(char *text, ShHeading *heading) {
   trim(text);
   for (char *at = text + (*text != '\0'); *at; at++) {
-    if (!strchr(" _,;/.", *at) && *at != '%') continue;
+    if (!strchr(" _,;/.:-*%", *at) && !starts_capital_word(at)) continue;
     ShHeading read = *heading;
     /* "t/ms" is a time in ms, not a rate. */
-    const bool found = (strchr("/.", *at) && !isdigit((unsigned char)at[1]) && at[1] &&
+    const bool found = (strchr("/:-", *at) && !isdigit((unsigned char)at[1]) && at[1] &&
                         read_note(at + 1, false, &read)) ||
                        read_note(at, false, &read);
     if (!found || (read.clash.dimension != SH_NO_UNIT && !sh_unit_converts(read.clash, read.unit)))
@@ -223,6 +236,7 @@ static const struct {
     {"error on", true, false, false, SH_SURELY_ERROR},
     {"uncertainty of", true, false, false, SH_SURELY_ERROR},
     {"uncertainty in", true, false, false, SH_SURELY_ERROR},
+    {"uncertainties", true, true, true, SH_SURELY_ERROR},
     {"uncertainty", true, true, true, SH_SURELY_ERROR},
     {"errors", true, true, true, SH_SURELY_ERROR},
     {"error", true, true, true, SH_SURELY_ERROR},
@@ -235,14 +249,15 @@ static const struct {
     {"std dev", true, true, false, SH_PERHAPS_ERROR, true},
     {"stdev", true, true, false, SH_PERHAPS_ERROR, true},
     {"std", true, true, false, SH_PERHAPS_ERROR, true},
-    {"sd", true, true, false, SH_PERHAPS_ERROR, true},
+    {"s d", true, true, false, SH_PERHAPS_ERROR, true},
     {"sigma", true, true, true, SH_PERHAPS_ERROR, true},
     {"sig", true, true, false, SH_PERHAPS_ERROR, true},
-    {"se", true, true, false, SH_PERHAPS_ERROR},
+    {"s e", true, true, false, SH_PERHAPS_ERROR},
     {"delta", true, false, true, SH_PERHAPS_ERROR},
     {"em", true, false, false, SH_PERHAPS_ERROR},
     {"e", true, true, false, SH_PERHAPS_ERROR},
     {"u", true, false, false, SH_PERHAPS_ERROR, true},
+    {"e", true, false, true, SH_PERHAPS_ERROR},
     {"d", true, false, true, SH_PERHAPS_ERROR},
 };
 
@@ -264,7 +279,9 @@ static bool strip_error_word(const char *bare, int index, char subject[SH_HEADIN
   const bool touch = ERROR_WORDS[index].touch;
   const size_t lead = word_length(bare, word);
   if (lead > 0 && ERROR_WORDS[index].before && (touch || !isalnum((unsigned char)bare[lead]))) {
-    (void)snprintf(subject, SH_HEADING_MAX, "%s", bare + lead + strspn(bare + lead, " _-."));
+    const char *rest = bare + lead + strspn(bare + lead, " _-.");
+    (void)snprintf(subject, SH_HEADING_MAX, "%s",
+                   *rest ? rest : bare + lead); /* err- is one side */
     return true;
   }
   for (size_t at = 1; ERROR_WORDS[index].after && *bare && bare[at]; at++) {
@@ -303,13 +320,32 @@ static const char *last_step(const char *path) {
   return at;
 }
 
+/* The brackets of "(T/T_F)_trap" hold no note. */
+static void open_ratio(char *text) {
+  char *close = strncmp(text, "(T/T", 4) == 0 ? strchr(text, ')') : NULL;
+  if (close) *text = *close = ' ';
+}
+
+/* "tau +- error" names a column whose cells hold both. */
+static bool drop_own_error(char *text) {
+  char *sign = strstr(text, "+-");
+  if (!sign || sign == text || !isalpha((unsigned char)sign[2 + strspn(sign + 2, " ")]))
+    return false;
+  *sign = '\0';
+  return true;
+}
+
 ShHeading sh_heading_read(const char *name) {
   ShHeading heading = {.sigmas = 1};
   char text[SH_HEADING_MAX];
   /* Of an array's path, such as /scan/time, only the end is its name. */
   sh_spell_plainly(*name == '/' ? last_step(name) : name, text, sizeof text);
+  open_ratio(text);
   take_brackets(text, &heading);
   take_ending(text, &heading);
+  if (drop_own_error(text)) take_ending(text, &heading);
+  if (sh_name_is_among(text, "T|temp|temperature") && sh_names_agree(heading.remark, "TF"))
+    memcpy(text, "T/TF", sizeof "T/TF"), *heading.remark = '\0';
   memcpy(heading.bare, text, sizeof text);
   find_error_word(&heading);
   return heading;

@@ -22,8 +22,9 @@ typedef enum { SH_NO_ERROR, SH_PERHAPS_ERROR, SH_SURELY_ERROR } ShErrorSign;
 typedef struct {
   char bare[SH_HEADING_MAX]; /* plainly spelled, without what the other members hold */
   ShUnit unit;
-  ShUnit clash; /* a second unit that contradicts the first, or none */
-  int power;    /* the values are in units of 10^power */
+  ShUnit clash;        /* a second unit that contradicts the first, or none */
+  int power;           /* the values are in units of 10^power */
+  bool unclear_factor; /* as in "t x 1000", which may have been applied or not */
   unsigned qualifiers;
   double sigmas;               /* how many standard deviations an error spans */
   char remark[SH_HEADING_MAX]; /* what stood in brackets and was not understood, or "" */

@@ -46,6 +46,10 @@ static ShStatus check_heading(const ShTable *table, const Choice *choice, unsign
     return refuse(table, choice, error, "is said to be in both %s and %s; keep one",
                   heading->unit.name, heading->clash.name);
   if (!strict) return SH_OK;
+  if (heading->unclear_factor)
+    return refuse(table, choice, error,
+                  "has a factor that may multiply the values or divide them; write it as "
+                  "their unit, as in \"N (10^5)\" or \"t (10^-3 s)\"");
   if (*heading->remark)
     return refuse(table, choice, error,
                   "has the note \"%s\", which is no known unit, power of ten "
@@ -84,7 +88,8 @@ static ShStatus plan_error(Selection *selection, Choice *choice, const Choice *s
   choice->factor = subject->factor;
   if (choice->index == subject->index) return SH_OK;
   const bool converts = subject->wanted->unit != NULL;
-  const bool same_note = strcmp(heading->remark, subject->heading->remark) == 0;
+  const bool same_note = strcmp(heading->remark, subject->heading->remark) == 0 &&
+                         heading->unclear_factor == subject->heading->unclear_factor;
   const unsigned accepted = SH_RELATIVE | (converts ? subject->wanted->qualifiers : ~0U);
   SH_TRY(check_heading(table, choice, accepted, converts || !same_note, error));
   if (converts && heading->qualifiers & ~(unsigned)SH_RELATIVE)
@@ -111,7 +116,9 @@ ShStatus sh_conversion_plan(Selection *selection, Choice *choice, ShError *error
   choice->unit = !wanted->unit ? unit : sh_unit_read(*wanted->unit ? wanted->unit : "unitless");
   choice->factor = wanted->unit ? qualifier_factor(choice->heading->qualifiers, choice->unit) : 1;
   SH_TRY(check_heading(table, choice, wanted->qualifiers, wanted->unit != NULL, error));
-  return check_unit(table, choice, unit, error);
+  if (!choice->heading->unclear_factor) return check_unit(table, choice, unit, error);
+  choice->unit = (ShUnit){SH_NO_UNIT};
+  return SH_OK;
 }
 
 static double convert(const Choice *choice, double number, int power, ShUnit unit) {
@@ -142,6 +149,10 @@ ShStatus sh_conversion_apply(const Selection *selection, Choice *choice, const S
   const char *cause = NULL;
   if (subject) {
     *value = convert_error(table, choice, subject, cell, unit);
+    if (!is_stated(unit) && !(choice->heading->qualifiers & SH_RELATIVE) &&
+        is_stated(subject->heading->unit) &&
+        !sh_units_equal(subject->heading->unit, subject->row_unit))
+      cause = "may be in the unit of its value's cell, or of that column; give it a unit";
   } else {
     choice->row_unit = unit;
     choice->row_power = choice->heading->power + table->power;
@@ -172,7 +183,9 @@ static SH_PRINTF(2, 3) void tell(ShReading *reading, const char *clause, ...) {
 
 static void tell_unit(const ShTable *table, const Choice *choice, ShReading *reading) {
   const ShUnit from = sh_table_unit(table, choice->index), to = choice->unit;
-  if (table->contents[choice->index].with_unit > 0 && *to.name)
+  if (choice->heading->unclear_factor)
+    tell(reading, "as it stands, since its factor may multiply or divide");
+  else if (table->contents[choice->index].with_unit > 0 && *to.name)
     tell(reading, "in %s from each cell's unit", to.name);
   else if (*from.name && is_stated(to) && !sh_units_equal(from, to))
     tell(reading, "converted from %s to %s", from.name, *to.name ? to.name : "a fraction");

@@ -77,11 +77,23 @@ static const ShTableRow *lowest_header(const Search *search, size_t below, bool 
   return NULL;
 }
 
+/* An "s" right under a time's name is its unit, whatever stands beside it. */
+static bool gives_unit_of_time(const ShTableRows *rows, const ShTableRow *row) {
+  const char *cell = rows->pool + row->start;
+  for (int i = 0; i < row->filled; i++, cell = sh_cell_next(cell)) {
+    if (sh_unit_read(cell).dimension != SH_TIME) continue;
+    const ShHeading above = sh_heading_read(sh_rows_cell(rows, row - 1, i));
+    return i == 0 || sh_heading_is_time(&above);
+  }
+  return false;
+}
+
 /* Names stand above their units, and a spreadsheet may put a row of comments below those. */
 static const ShTableRow *climb_to_names(const Search *search, const ShTableRow *lowest) {
   const ShTableRow *names = lowest;
   for (const ShTableRow *row = lowest; row > search->rows->row && lowest - row < 3; row--) {
-    const bool units = is_unit_row(search, row, row != lowest);
+    const bool units =
+        is_unit_row(search, row, row != lowest) || gives_unit_of_time(search->rows, row);
     const ShTableRow *above = row - 1;
     const bool named = (fits(search, above) && is_text_row(search, above)) ||
                        (units && has_numbers_for_names(search, above, true));
@@ -189,17 +201,34 @@ static void add_header_row(ShTable *table, size_t index) {
       sh_heading_add(&table->headings[i], cell);
 }
 
-/* In "u(x)" and "error (decay)" the brackets hold what it is the error of. */
-static void adopt_bracketed_subject(ShTable *table, ShHeading *heading) {
-  if (heading->sign == SH_NO_ERROR || *heading->subject || !*heading->remark) return;
-  const ShHeading subject = sh_heading_read(heading->remark);
-  for (int i = 0; i < table->layout.width; i++) {
-    if (!sh_names_agree(table->headings[i].bare, subject.bare)) continue;
-    memcpy(heading->subject, subject.bare, sizeof subject.bare);
+/* The first other column with this bare name, or -1. */
+static int find_namesake(const ShTable *table, int column, const char *bare) {
+  for (int i = 0; i < table->layout.width; i++)
+    if (i != column && sh_names_agree(table->headings[i].bare, bare)) return i;
+  return -1;
+}
+
+/* In "u(x)" the brackets hold what it is the error of. In "x (error)" they say that it is one, and
+ * in "error (SEM)" they say so again. */
+static void read_bracketed_error(ShTable *table, int column) {
+  ShHeading *heading = &table->headings[column];
+  if (!*heading->remark) return;
+  const ShHeading note = sh_heading_read(heading->remark);
+  const bool says_error = note.sign != SH_NO_ERROR && !*note.subject && !*note.unit.name &&
+                          !note.qualifiers && !note.power && note.sigmas == 1;
+  if (heading->sign != SH_NO_ERROR && !*heading->subject &&
+      find_namesake(table, column, note.bare) >= 0) {
+    memcpy(heading->subject, note.bare, sizeof note.bare);
     heading->may_be_width = false;
-    *heading->remark = '\0';
+  } else if (says_error && find_namesake(table, column, heading->bare) >= 0) {
+    memcpy(heading->subject, heading->bare, sizeof note.bare);
+    memcpy(heading->bare, note.bare, sizeof note.bare);
+    heading->sign = note.sign;
+    heading->may_be_width = note.may_be_width;
+  } else if (!says_error || heading->sign != SH_SURELY_ERROR) {
     return;
   }
+  *heading->remark = '\0';
 }
 
 void sh_header_read(ShTable *table) {
@@ -215,5 +244,5 @@ void sh_header_read(ShTable *table) {
     if (named) name = sh_cell_next(name);
   }
   for (int i = 1; i < layout->header_count; i++) add_header_row(table, layout->header[i]);
-  for (int i = 0; i < layout->width; i++) adopt_bracketed_subject(table, &table->headings[i]);
+  for (int i = 0; i < layout->width; i++) read_bracketed_error(table, i);
 }

@@ -23,13 +23,11 @@ typedef struct {
   int line;
 } Settings;
 
-/* NaN if it is no number. A sampling rate's kSa/s and kS/s are kHz. */
+/* NaN if it is no number. */
 static double read_value(const char *text, const ShHeading *key, ShUnit *unit) {
   char spelled[SH_HEADING_MAX];
   (void)snprintf(spelled, sizeof spelled, "%s", text + strspn(text, " "));
   for (size_t end = strlen(spelled); end > 0 && spelled[end - 1] == ' ';) spelled[--end] = '\0';
-  char *samples = strstr(spelled, "Sa/s") ? strstr(spelled, "Sa/s") : strstr(spelled, "S/s");
-  if (samples) memcpy(samples, "Hz", sizeof "Hz");
   const ShCell cell = sh_cell_read(spelled);
   if (cell.kind != SH_CELL_NUMBER) return NAN;
   *unit = cell.unit.dimension != SH_NO_UNIT ? cell.unit : key->unit;

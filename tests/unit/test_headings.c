@@ -81,6 +81,13 @@ Test(layouts, the_data_are_found_with_their_times) {
       {"t (s),y\n0,8\n0.5,4\n1,2\n", "t", "y"},
       {"t / s\ty/10^3\n0\t.008\n0.5\t.004\n1\t.002\n", "1", "2"},
       {"t,y\n,x1e3\n0,.008\n500,.004\n1000,.002\n", "t", "y"},
+      {"t,y\ns,camera 2\n0,8\n0.5,4\n1,2\n", "t", "y"},
+      {"holdSec,y\n0,8\n0.5,4\n1,2\n", "hold", "y"},
+      {"hold-s,y\n0,8\n0.5,4\n1,2\n", "hold", "y"},
+      {"hold:s,y\n0,8\n0.5,4\n1,2\n", "hold", "y"},
+      {"Hold..s.,y\n0,8\n0.5,4\n1,2\n", "hold", "y"},
+      {"Sample rate,0.002 kS/s\n\nCH1,CH2\n8,1\n4,1\n2,1\n", "time", "CH1"},
+      {"Sample rate (MSa/s),2e-6\n\nCH1,CH2\n8,1\n4,1\n2,1\n", "time", "CH1"},
       {"t,y\ns,um\n-,from the image\n0,8\n0.5,4\n1,2\n", "t", "y"},
       {"# t y\n# s um\n0 8\n0.5 4\n1 2\n", "t", "y"},
       {"t y\n0 8 ± 1\n500 ms 4 ± 1\n1 s 2 ± 1\n", "t", "y"},
@@ -152,6 +159,8 @@ Test(layouts, what_has_two_readings_is_refused_with_the_way_out) {
       {"t,y\n1 s,8\n2 K,4\n", "f:3: \"2 K\" in column t has a unit of another kind"},
       {"t_ms,y\ns,um\n1,8\n2,4\n", "is said to be in both ms and s"},
       {"t (Hz),y\n1,8\n2,4\n", "is a frequency, in Hz, but x must be a time"},
+      {"t x 1000,y\n1,8\n2,4\n", "may multiply the values or divide them"},
+      {"t (s/1000),y\n1,8\n2,4\n", "may multiply the values or divide them"},
       {"t (cycles),y\n1,8\n2,4\n", "has the note \"cycles\""},
       {"t (ms),y\n1,8\n2,4\nt (s),y\n3,2\n", "f:4: a second header calls column 1 \"t (s)\""},
       {"Delta_X\t1\nX_Value\ty\n\t8\n\t4\n\t2\nDelta_X\t2\n\t1\n",
@@ -201,6 +210,20 @@ Test(measurements, every_header_means_what_it_says) {
       {"decay\n0.200(4) s\n", ""},
       {"Γ (1/ms),sigma\n0.005,0.0001\n", ""},
       {"rate (s^-1)\n5 ± 0.1\n", ""},
+      {"decay_ms ± error\n200 ± 4\n", ""},
+      {"decay_ms\n200 \\[PlusMinus] 4\n", ""},
+      {"decay_ms,decay_ms (error)\n200,4\n", ""},
+      {"decay_ms,error (SEM)\n200,4\n", ""},
+      {"decay_ms,error (stat.)\n200,4\n", ""},
+      {"decay_ms,error (1 s.d.)\n200,4\n", ""},
+      {"decay_ms,s.e.m.\n200,4\n", ""},
+      {"tau (ms),etau\n200,4\n", ""},
+      {"atomsPerSpin,decay_ms,error\n1e5,200,4\n", "lab.atoms=200000 "},
+      {"total number of atoms,decay_ms,error\n2e5,200,4\n", "lab.atoms=200000 "},
+      {"kT/E_F,decay_ms,error\n3,200,4\n", "lab.t_over_tf=3 "},
+      {"T (T_F),decay_ms,error\n3,200,4\n", "lab.t_over_tf=3 "},
+      {"(T/T_F)_trap,decay_ms,error\n3,200,4\n", "lab.t_over_tf_trap=3 "},
+      {"axial trap frequency (Hz),decay_ms,error\n20,200,4\n", "lab.axial_hz=20 "},
       {"atoms (per spin),decay_ms,error\n1e5,200,4\n", "lab.atoms=200000 "},
       {"atoms_per_spin,decay_ms,error\n1e5,200,4\n", "lab.atoms=200000 "},
       {"N,decay_ms,error\nper spin,,\n1e5,200,4\n", "lab.atoms=200000 "},
@@ -244,8 +267,8 @@ Test(measurements, every_header_means_what_it_says) {
 Test(measurements, a_plain_error_after_a_key_is_the_rates_with_a_warning) {
   static const char *const tables[] = {
       "decay_ms,temperature_nk,error\n200,750,20\n", "rate_per_s,lab.t_over_tf,Error\n5,3,0.5\n",
-      "decay_ms,axial_hz,error\n200,100,20\n", "decay_ms,rf (kHz),error\n200,100,20\n",
-      "t_over_tf,error,decay_ms\n3,20,200\n", "atoms,error,decay_ms\n2e5,20,200\n"};
+      "decay_ms,axial_hz,error\n200,100,20\n",       "decay_ms,rf (kHz),error\n200,100,20\n",
+      "t_over_tf,error,decay_ms\n3,20,200\n",        "atoms,error,decay_ms\n2e5,20,200\n"};
   for (int i = 0; i < SH_COUNT(tables); i++) {
     const ShReporter reporter = listen_into(&messages);
     ShMeasurements all;
@@ -255,6 +278,14 @@ Test(measurements, a_plain_error_after_a_key_is_the_rates_with_a_warning) {
     cr_expect(strstr(messages.text, "is taken as the latter; name it"), "%s", tables[i]);
     sh_measurements_release(&all);
   }
+}
+
+Test(measurements, a_single_letter_is_no_slip_for_a_key) {
+  const ShReporter reporter = listen_into(&messages);
+  ShMeasurements all;
+  cr_assert_eq(sh_measurements_parse("f", "B,decay_ms\n834,200\n", &reporter, &all, &error), SH_OK);
+  cr_expect(strstr(messages.text, "are not used: B"), "%s", messages.text);
+  sh_measurements_release(&all);
 }
 
 Test(measurements, a_mode_has_its_damping_and_frequency) {
@@ -287,6 +318,10 @@ Test(measurements, what_cannot_be_applied_is_refused_with_its_cause) {
       {"T (nK; per spin),decay_ms\n750,200\n",
        "says \"per spin\", which has no meaning for temperature_nk"},
       {"T,decay_ms\n750,200\n", "did you mean temperature_nk? It needs a unit"},
+      {"T (mV),decay_ms\n750,200\n", "T (mV)"},
+      {"a (1000 a0),decay_ms\n3,200\n", "Its note \"1000 a0\" is no known unit"},
+      {"N x 1e5,decay_ms\n2,200\n", "may multiply the values or divide them"},
+      {"decay_ms,error\n0.2 s,4\n", "give it a unit"},
       {"omega_z (Hz),decay_ms\n140,200\n", "could hold omega or omega / 2 pi"},
       {"decay_ms,decay_err\n200(4),5\n", "give the same thing"}};
   for (int i = 0; i < SH_COUNT(cases); i++) {
