@@ -11,9 +11,11 @@ static const double other_shape = 0.3;        /* in the logarithm of the value a
 static const double frequency_mismatch = 0.03;
 static const double trap_limited = 0.05; /* the error from the trap's frequencies, over the value */
 
-/* Where linear response ends: each spin's displacement over l_z at which D comes out 2% off, from
- * docs/dsmc.md, and the relative swing of a width. */
-static const double largest_shift = 0.18, largest_swing = 0.15;
+/* Where linear response ends, from docs/dsmc.md. This is each spin's displacement over l_z at which
+ * D comes out 2% off. */
+static const double largest_shift = 0.18;
+/* The same for a width's relative swing. The largest holds once the second order is allowed for. */
+static const double bias_per_swing = 2, small_swing = 0.02, large_swing = 0.1, largest_swing = 0.15;
 
 #define WARN(row, format, ...)                                                                     \
   sh_warn(inference->request.reporter, "%s:%ld: " format, (row).data->path,                        \
@@ -96,22 +98,45 @@ static void doubt_pace(const ShInference *inference, ShRow row) {
             row.data->path, row.data->measured.line, 100 * from_trap / result->best.value);
 }
 
+/* A width's largest change over its mean, or 0 if the row is no curve of a single width. */
+static double relative_swing(ShRow row) {
+  const char *observable = row.cloud->forward.posed.problem->start.kind->observable;
+  const double swing = row.result->swing / fabs(row.result->match.offset);
+  const bool is_width =
+      row.data->shots && swing < 1 && strncmp(observable, "width", strlen("width")) == 0;
+  return is_width ? swing : 0;
+}
+
+/* To second order, a kick also makes the cloud breathe. That shifts the phase of a breathing or
+ * axial mode, and adds the same to a quadrupole's two widths. NULL if it has been allowed for. */
+static const char *cure_of_swing(ShRow row) {
+  if (strcmp(row.cloud->forward.posed.problem->start.kind->name, "quadrupole") == 0)
+    return "fit the difference of the two radial widths, as in --y width_x,width_y";
+  return row.freedom.origin ? NULL : "add --free-origin, which absorbs most of that";
+}
+
+static void doubt_swing(const ShInference *inference, ShRow row, bool *noted) {
+  const double swing = relative_swing(row);
+  const char *cure = cure_of_swing(row);
+  if (swing > (cure ? large_swing : largest_swing)) {
+    WARN(row,
+         "the width swings by %.0f%%, too much for linear response: excite the mode more gently, "
+         "or %s",
+         100 * swing, cure ? cure : "leave out the early shots");
+  } else if (cure && swing > small_swing && !*noted) {
+    sh_note(inference->request.reporter,
+            "%s:%ld: a width that swings by %.0f%% is not quite linear, which can move eta/n by up "
+            "to %.0f%%: %s",
+            row.data->path, row.data->measured.line, 100 * swing, 100 * bias_per_swing * swing,
+            cure);
+    *noted = true;
+  }
+}
+
 /* A separation is 2 z0. Its unit has to be known, or else the input has to give the shift. */
-static void doubt_amplitude(const ShInference *inference, ShRow row) {
+static void doubt_shift(const ShInference *inference, ShRow row) {
   const ShProblem *problem = row.cloud->forward.posed.problem;
   const ShUnit unit = inference->request.data->y.unit;
-  const double swing = row.result->swing / fabs(row.result->match.offset);
-  if (row.cloud->is_mode) {
-    const bool is_width = row.data->shots && swing < 1 &&
-                          strncmp(problem->start.kind->observable, "width", strlen("width")) == 0;
-    if (is_width && swing > largest_swing)
-      WARN(
-          row,
-          "the width swings by %.0f%%, too much for linear response, which holds up to about "
-          "%.0f%%: excite the mode more gently, or leave out the early shots and add --free-origin",
-          100 * swing, 100 * largest_swing);
-    return;
-  }
   double shift = 0;
   if (row.data->shots && unit.dimension == SH_LENGTH)
     shift = sh_unit_convert(row.result->swing, unit, sh_unit_read("um")) / 2 /
@@ -165,6 +190,7 @@ static void doubt_sensitivity(const ShInference *inference, ShRow row) {
 }
 
 void sh_doubts_of_rows(const ShInference *inference) {
+  bool swing_noted = false;
   for (int i = 0; i < inference->request.data->count; i++) {
     const ShRow row = sh_inference_row(inference, i);
     if (row.result->status != SH_ROW_FOUND) {
@@ -176,7 +202,8 @@ void sh_doubts_of_rows(const ShInference *inference) {
     if (row.data->shots) doubt_shape(inference, row, i);
     if (row.cloud->is_mode) doubt_mode(inference, row);
     if (row.cloud->is_mode && row.data->shots) doubt_pace(inference, row);
-    doubt_amplitude(inference, row);
+    if (row.cloud->is_mode) doubt_swing(inference, row, &swing_noted);
+    if (!row.cloud->is_mode) doubt_shift(inference, row);
     doubt_sensitivity(inference, row);
   }
 }

@@ -134,6 +134,40 @@ def test_a_large_amplitude_draws_a_warning(tmp_path, hot):
     assert "too far for linear response" in warning and "dsmc" in warning
 
 
+@pytest.mark.parametrize("mode, swing, options, kind, advice", [
+    ("breathing", 0.01, [], None, ""), ("breathing", 0.05, [], "note", "--free-origin"),
+    ("breathing", 0.12, [], "warning", "--free-origin"),
+    ("breathing", 0.12, ["--free-origin"], None, ""),
+    ("breathing", 0.2, ["--free-origin"], "warning", "early shots"),
+    ("quadrupole", 0.05, ["--free-origin"], "note", "width_x,width_y")])
+def test_a_wide_swing_is_told_with_its_cure(tmp_path, mode, swing, options, kind, advice):
+    (true,) = shots(f"init.kind={mode}", "--amplitude", "1")
+    data = table(tmp_path / "a.csv", hold_ms=true["hold_ms"], error=1e-3,
+                 width_um=1 + swing * (true["exact"] - true["exact"][0]))
+    said = spinhydro("infer", CLOUD, data, *WIDTH, f"init.kind={mode}", *options).stderr
+    lines = [line for line in said.splitlines() if "swings by" in line]
+    assert [line.split(":")[0] for line in lines] == ([kind] if kind else [])
+    assert all(advice in line and f"by {100 * swing:.0f}%" in line for line in lines)
+
+
+@pytest.mark.slow
+def test_the_cures_of_a_wide_swing_give_back_the_viscosity_of_particles(tmp_path):
+    cloud = "lab.axial_hz=200", "lab.temperature_nk=1800"
+    for mode, cure in (("breathing", ["--y", "width_x", "--free-origin"]),
+                       ("quadrupole", ["--y", "width_x,width_y"])):
+        keys = *cloud, f"init.kind={mode}"
+        run = json.loads(spinhydro(
+            "run", CLOUD, *keys, "model.kind=dsmc", "dsmc.particles=1e6", "init.amplitude=0.25",
+            "output.snapshot_every=0", "-o", tmp_path / mode, "--json", timeout=600).stdout)
+        history = np.genfromtxt(tmp_path / mode / "history.csv", delimiter=",", names=True)
+        data = table(tmp_path / "a.csv", hold_ms=history["t"] * run["lab"]["time_unit_ms"],
+                     width_x=history["width_x"], width_y=history["width_y"])
+        plain, cured = (infer(data, *keys, "--x", "hold_ms", *options)["rows"][0]
+                        for options in (["--y", "width_x"], cure))
+        assert plain["viscosity"] < 0.92 * plain["kinetic_viscosity"]
+        assert cured["viscosity"] == pytest.approx(cured["kinetic_viscosity"], rel=0.06)
+
+
 def test_shots_that_do_not_fall_give_no_d(tmp_path, hot):
     path = table(tmp_path / "flat.csv", hold_ms=hot["hold_ms"],
                  separation_um=40 + 0.01 * hot["hold_ms"])

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Sequence
 
 from ...common import SpinhydroError
-from . import amplitude, bounce, paper, speed
+from . import amplitude, bounce, paper, speed, swing
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description="Makes the figures and tables of docs/dsmc.md.")
     parts = parser.add_subparsers(dest="part", metavar="PART", required=True)
-    for module in bounce, paper, amplitude, speed:
+    for module in bounce, paper, amplitude, swing, speed:
         name = module.__name__.rpartition(".")[2]
         own = parts.add_parser(name, help=module.__doc__, description=module.__doc__)
         own.add_argument("-o", "--output", metavar="DIR", type=Path,
