@@ -10,6 +10,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #if defined(__AVX512DQ__)
 #include <immintrin.h>
@@ -40,6 +41,23 @@ typedef int64_t ShBits __attribute__((vector_size(SH_LANES * sizeof(double))));
 /* x in every lane. Subtracting 0, unlike adding it, leaves even -0 alone, and so costs nothing. */
 SH_INLINE ShVec sh_all(double x) {
   return x - (ShVec){0};
+}
+
+/* These two need no alignment. */
+SH_INLINE ShVec sh_doubles_load(const double *from) {
+  ShVec x;
+  memcpy(&x, from, sizeof x);
+  return x;
+}
+
+SH_INLINE void sh_doubles_store(double *to, ShVec x) {
+  memcpy(to, &x, sizeof x);
+}
+
+SH_INLINE double sh_doubles_total(ShVec x) {
+  double total = 0;
+  SH_EACH(lane, 0, SH_LANES) total += x[lane];
+  return total;
 }
 
 SH_INLINE ShVec sh_abs(ShVec a) {

@@ -9,23 +9,6 @@
 
 _Static_assert(SH_FLOAT_LANES == 2 * SH_LANES, "a vector of floats is two of doubles");
 
-SH_LANEWISE ShVec sh_doubles_load(const double *from) {
-  ShVec x;
-  memcpy(&x, from, sizeof x);
-  return x;
-}
-
-SH_LANEWISE void sh_doubles_store(double *to, ShVec x) {
-  memcpy(to, &x, sizeof x);
-}
-
-SH_LANEWISE double sh_doubles_total(ShVec x) {
-  double total = 0;
-#pragma GCC unroll 8
-  for (int lane = 0; lane < SH_LANES; lane++) total += x[lane];
-  return total;
-}
-
 /* Rounds two vectors of doubles into one of floats. */
 SH_LANEWISE ShFloats sh_floats_join(ShVec low, ShVec high) {
 #if SH_LANES == 8

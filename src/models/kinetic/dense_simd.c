@@ -8,32 +8,16 @@
 
 enum { VECTORS = SH_TILE / SH_LANES }; /* in a tile's column */
 
-SH_INLINE ShVec load(const double *from) {
-  ShVec vector;
-  memcpy(&vector, from, sizeof vector);
-  return vector;
-}
-
-SH_INLINE void store(double *to, ShVec vector) {
-  memcpy(to, &vector, sizeof vector);
-}
-
-SH_INLINE double lane_sum(ShVec vector) {
-  double sum = vector[0];
-  SH_UNROLL for (int lane = 1; lane < SH_LANES; lane++) sum += vector[lane];
-  return sum;
-}
-
 SH_INLINE void product_tile(ShRows a, int i, int height, ShRows b, int j, int width, int length,
                             double *out) {
   ShVec sums[4][2] = {{{0}}};
   for (int k = 0; k < length; k += SH_LANES) SH_UNROLL for (int p = 0; p < height; p++) {
-      const ShVec left = load(a.data + (i + p) * a.stride + k);
+      const ShVec left = sh_doubles_load(a.data + (i + p) * a.stride + k);
       SH_UNROLL for (int q = 0; q < width; q++) sums[p][q] =
-          sh_fma(left, load(b.data + (j + q) * b.stride + k), sums[p][q]);
+          sh_fma(left, sh_doubles_load(b.data + (j + q) * b.stride + k), sums[p][q]);
     }
   SH_UNROLL for (int p = 0; p < height; p++) SH_UNROLL for (int q = 0; q < width; q++)
-      out[(i + p) * b.count + j + q] = lane_sum(sums[p][q]);
+      out[(i + p) * b.count + j + q] = sh_doubles_total(sums[p][q]);
 }
 
 SH_INLINE void product_strip(ShRows a, ShRows b, int j, int width, int length, double *out) {
@@ -54,14 +38,14 @@ SH_INLINE void combine_tile(const double *weights, int row_step, int column_step
                             ShRows sum, int at, int height, int vectors) {
   ShVec tile[4][8];
   SH_UNROLL for (int p = 0; p < height; p++) SH_UNROLL for (int v = 0; v < vectors; v++)
-      tile[p][v] = load(sum.data + p * sum.stride + at + v * SH_LANES);
+      tile[p][v] = sh_doubles_load(sum.data + p * sum.stride + at + v * SH_LANES);
   for (int j = 0; j < rows.count; j++) SH_UNROLL for (int p = 0; p < height; p++) {
       const ShVec weight = sh_all(weights[p * row_step + j * column_step]);
-      SH_UNROLL for (int v = 0; v < vectors; v++) tile[p][v] =
-          sh_fma(weight, load(rows.data + j * rows.stride + at + v * SH_LANES), tile[p][v]);
+      SH_UNROLL for (int v = 0; v < vectors; v++) tile[p][v] = sh_fma(
+          weight, sh_doubles_load(rows.data + j * rows.stride + at + v * SH_LANES), tile[p][v]);
     }
   SH_UNROLL for (int p = 0; p < height; p++) SH_UNROLL for (int v = 0; v < vectors; v++)
-      store(sum.data + p * sum.stride + at + v * SH_LANES, tile[p][v]);
+      sh_doubles_store(sum.data + p * sum.stride + at + v * SH_LANES, tile[p][v]);
 }
 
 static void combine(const double *weights, int row_step, int column_step, ShRows rows, int length,
@@ -88,15 +72,15 @@ SH_INLINE void subtract_product(const double *left, const double *right, int dep
   for (int column = 0; column < SH_TILE; column += SH_LANES) {
     ShVec sums[SH_LANES][VECTORS];
     SH_UNROLL for (int q = 0; q < SH_LANES; q++) SH_UNROLL for (int v = 0; v < VECTORS; v++)
-        sums[q][v] = load(tile + (column + q) * SH_TILE + v * SH_LANES);
+        sums[q][v] = sh_doubles_load(tile + (column + q) * SH_TILE + v * SH_LANES);
     for (int k = 0; k < depth * SH_TILE; k += SH_TILE)
       SH_UNROLL for (int q = 0; q < SH_LANES; q++) {
         const ShVec factor = sh_all(right[k + column + q]);
         SH_UNROLL for (int v = 0; v < VECTORS; v++) sums[q][v] =
-            sh_fnma(load(left + k + v * SH_LANES), factor, sums[q][v]);
+            sh_fnma(sh_doubles_load(left + k + v * SH_LANES), factor, sums[q][v]);
       }
     SH_UNROLL for (int q = 0; q < SH_LANES; q++) SH_UNROLL for (int v = 0; v < VECTORS; v++)
-        store(tile + (column + q) * SH_TILE + v * SH_LANES, sums[q][v]);
+        sh_doubles_store(tile + (column + q) * SH_TILE + v * SH_LANES, sums[q][v]);
   }
 }
 
@@ -106,14 +90,14 @@ SH_INLINE void finish_tile(double *tile, double *diagonal, int is_diagonal) {
   SH_UNROLL for (int j = 0; j < SH_TILE; j++) {
     double *column = tile + j * SH_TILE;
     SH_UNROLL for (int v = 0; v < SH_TILE; v += SH_LANES) {
-      ShVec rest = load(column + v);
+      ShVec rest = sh_doubles_load(column + v);
       SH_UNROLL for (int k = 0; k < j; k++) rest =
-          sh_fnma(load(tile + k * SH_TILE + v), sh_all(diagonal[k * SH_TILE + j]), rest);
-      store(column + v, rest);
+          sh_fnma(sh_doubles_load(tile + k * SH_TILE + v), sh_all(diagonal[k * SH_TILE + j]), rest);
+      sh_doubles_store(column + v, rest);
     }
     const double inverse = is_diagonal ? 1 / sqrt(column[j]) : diagonal[j * SH_TILE + j];
     SH_UNROLL for (int v = 0; v < SH_TILE; v += SH_LANES)
-        store(column + v, load(column + v) * inverse);
+        sh_doubles_store(column + v, sh_doubles_load(column + v) * inverse);
     if (!is_diagonal) continue;
     memset(column, 0, j * sizeof *column);
     column[j] = inverse;
@@ -143,11 +127,11 @@ static void solve_forward(const ShSkyline *matrix, int i, double *x) {
   for (int k = first; k < i; k += 4)
     SH_UNROLL for (int q = 0; q < 4; q++, panel += SH_TILE)
         SH_UNROLL for (int v = 0; v < VECTORS; v++) sums[q][v] =
-            sh_fma(load(panel + v * SH_LANES), sh_all(x[k + q]), sums[q][v]);
+            sh_fma(sh_doubles_load(panel + v * SH_LANES), sh_all(x[k + q]), sums[q][v]);
   double rest[SH_TILE];
-  SH_UNROLL for (int v = 0; v < VECTORS; v++)
-      store(rest + v * SH_LANES,
-            load(x + i + v * SH_LANES) - ((sums[0][v] + sums[1][v]) + (sums[2][v] + sums[3][v])));
+  SH_UNROLL for (int v = 0; v < VECTORS; v++) sh_doubles_store(
+      rest + v * SH_LANES, sh_doubles_load(x + i + v * SH_LANES) -
+                               ((sums[0][v] + sums[1][v]) + (sums[2][v] + sums[3][v])));
   SH_UNROLL for (int j = 0; j < SH_TILE; j++, panel += SH_TILE) {
     x[i + j] = rest[j] * panel[j];
     SH_UNROLL for (int row = j + 1; row < SH_TILE; row++) rest[row] -= panel[row] * x[i + j];
@@ -168,13 +152,13 @@ static void solve_backward(const ShSkyline *matrix, int i, double *x) {
   for (int k = first; k < i; k += SH_LANES) {
     ShVec parts[SH_LANES];
     SH_UNROLL for (int q = 0; q < SH_LANES; q++, panel += SH_TILE) {
-      parts[q] = load(panel) * load(own);
+      parts[q] = sh_doubles_load(panel) * sh_doubles_load(own);
       SH_UNROLL for (int v = SH_LANES; v < SH_TILE; v += SH_LANES) parts[q] =
-          sh_fma(load(panel + v), load(own + v), parts[q]);
+          sh_fma(sh_doubles_load(panel + v), sh_doubles_load(own + v), parts[q]);
     }
     sh_transpose(parts);
     SH_UNROLL for (int q = 1; q < SH_LANES; q++) parts[0] += parts[q];
-    store(x + k, load(x + k) - parts[0]);
+    sh_doubles_store(x + k, sh_doubles_load(x + k) - parts[0]);
   }
 }
 
