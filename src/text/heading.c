@@ -123,7 +123,8 @@ static const char *read_power(const char *text, bool alone, ShHeading *heading) 
     rest = text + 1 + power;
     if (!marked && !(alone && !*rest && power % 3 == 0)) return NULL;
   }
-  if (!rest || labs(power) > 30 || isdigit((unsigned char)*rest) || *rest == '.') return NULL;
+  if (!rest || power < -30 || power > 30 || isdigit((unsigned char)*rest) || *rest == '.')
+    return NULL;
   heading->unclear_factor = heading->unclear_factor || unclear;
   if (!unclear) heading->power += (int)power;
   return rest;

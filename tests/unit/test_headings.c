@@ -161,6 +161,7 @@ Test(layouts, what_has_two_readings_is_refused_with_the_way_out) {
       {"t (Hz),y\n1,8\n2,4\n", "is a frequency, in Hz, but x must be a time"},
       {"t x 1000,y\n1,8\n2,4\n", "may multiply the values or divide them"},
       {"t (s/1000),y\n1,8\n2,4\n", "may multiply the values or divide them"},
+      {"t (1e-99999999999999999999),y\n1,8\n2,4\n", "has the note \"1e-9"},
       {"t (cycles),y\n1,8\n2,4\n", "has the note \"cycles\""},
       {"t (ms),y\n1,8\n2,4\nt (s),y\n3,2\n", "f:4: a second header calls column 1 \"t (s)\""},
       {"Delta_X\t1\nX_Value\ty\n\t8\n\t4\n\t2\nDelta_X\t2\n\t1\n",
