@@ -200,10 +200,13 @@ void sh_doubts_of_rows(const ShInference *inference) {
     if (*row.result->model_warning)
       sh_warn(inference->request.reporter, "%s", row.result->model_warning);
     if (row.data->shots) doubt_shape(inference, row, i);
-    if (row.cloud->is_mode) doubt_mode(inference, row);
-    if (row.cloud->is_mode && row.data->shots) doubt_pace(inference, row);
-    if (row.cloud->is_mode) doubt_swing(inference, row, &swing_noted);
-    if (!row.cloud->is_mode) doubt_shift(inference, row);
+    if (row.cloud->is_mode) {
+      doubt_mode(inference, row);
+      if (row.data->shots) doubt_pace(inference, row);
+      doubt_swing(inference, row, &swing_noted);
+    } else {
+      doubt_shift(inference, row);
+    }
     doubt_sensitivity(inference, row);
   }
 }

@@ -187,7 +187,8 @@ const char *sh_column_resembles(const ShTable *table, int column, int count,
   const char *bare = without_section(sh_table_heading(table, column)->bare);
   const size_t word = strcspn(bare, " ");
   /* A letter or two, such as the field B, are a symbol and not the start of a name. */
-  for (int i = 0; i < count && strlen(bare) > 2; i++) {
+  if (strlen(bare) <= 2) return NULL;
+  for (int i = 0; i < count; i++) {
     ShNearest whole = sh_nearest_start(name), part = sh_nearest_start(bare);
     sh_nearest_offer(&whole, known[i], known[i]);
     sh_nearest_offer(&part, known[i], known[i]);
@@ -205,19 +206,16 @@ ShStatus sh_column_refuse_resemblance(const ShTable *table, int column, const ch
                                       ShError *error) {
   const ShUnit unit = sh_heading_read(known).unit;
   const char *remark = sh_table_heading(table, column)->remark;
+  char hint[128] = "";
   if (*remark)
-    return sh_bad_input(error,
-                        "%s:%ld: unknown column \"%.60s\"; did you mean %s? Its note \"%.40s\" is "
-                        "no known unit or qualifier. If not, give it a name less like that one",
-                        sh_table_path(table), sh_table_header_line(table),
-                        sh_table_name(table, column), known, remark);
-  const bool lacks_unit = *unit.name && sh_table_unit(table, column).dimension == SH_NO_UNIT;
+    (void)snprintf(hint, sizeof hint, " Its note \"%.40s\" is no known unit or qualifier.", remark);
+  else if (*unit.name && sh_table_unit(table, column).dimension == SH_NO_UNIT)
+    (void)snprintf(hint, sizeof hint, " It needs a unit, in its name or in brackets.");
   return sh_bad_input(error,
                       "%s:%ld: unknown column \"%.60s\"; did you mean %s?%s If not, give it "
                       "a name less like that one",
                       sh_table_path(table), sh_table_header_line(table),
-                      sh_table_name(table, column), known,
-                      lacks_unit ? " It needs a unit, in its name or in brackets." : "");
+                      sh_table_name(table, column), known, hint);
 }
 
 /* A slip of the finger, a name without its unit, or one spin's atoms: ignoring any would give a

@@ -201,11 +201,11 @@ static void add_header_row(ShTable *table, size_t index) {
       sh_heading_add(&table->headings[i], cell);
 }
 
-/* The first other column with this bare name, or -1. */
-static int find_namesake(const ShTable *table, int column, const char *bare) {
+/* Whether another column has this bare name. */
+static bool has_namesake(const ShTable *table, int column, const char *bare) {
   for (int i = 0; i < table->layout.width; i++)
-    if (i != column && sh_names_agree(table->headings[i].bare, bare)) return i;
-  return -1;
+    if (i != column && sh_names_agree(table->headings[i].bare, bare)) return true;
+  return false;
 }
 
 /* In "u(x)" the brackets hold what it is the error of. In "x (error)" they say that it is one, and
@@ -217,10 +217,10 @@ static void read_bracketed_error(ShTable *table, int column) {
   const bool says_error = note.sign != SH_NO_ERROR && !*note.subject && !*note.unit.name &&
                           !note.qualifiers && !note.power && note.sigmas == 1;
   if (heading->sign != SH_NO_ERROR && !*heading->subject &&
-      find_namesake(table, column, note.bare) >= 0) {
+      has_namesake(table, column, note.bare)) {
     memcpy(heading->subject, note.bare, sizeof note.bare);
     heading->may_be_width = false;
-  } else if (says_error && find_namesake(table, column, heading->bare) >= 0) {
+  } else if (says_error && has_namesake(table, column, heading->bare)) {
     memcpy(heading->subject, heading->bare, sizeof note.bare);
     memcpy(heading->bare, note.bare, sizeof note.bare);
     heading->sign = note.sign;

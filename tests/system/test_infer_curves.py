@@ -156,11 +156,10 @@ def test_the_cures_of_a_wide_swing_give_back_the_viscosity_of_particles(tmp_path
     for mode, cure in (("breathing", ["--y", "width_x", "--free-origin"]),
                        ("quadrupole", ["--y", "width_x,width_y"])):
         keys = *cloud, f"init.kind={mode}"
-        run = json.loads(spinhydro(
-            "run", CLOUD, *keys, "model.kind=dsmc", "dsmc.particles=1e6", "init.amplitude=0.25",
-            "output.snapshot_every=0", "-o", tmp_path / mode, "--json", timeout=600).stdout)
-        history = np.genfromtxt(tmp_path / mode / "history.csv", delimiter=",", names=True)
-        data = table(tmp_path / "a.csv", hold_ms=history["t"] * run["lab"]["time_unit_ms"],
+        run = Run(tmp_path / mode, *keys, "model.kind=dsmc", "dsmc.particles=1e6",
+                  "init.amplitude=0.25", "output.snapshot_every=0", input=CLOUD, timeout=600)
+        history, unit = run.history, run.summary["lab"]["time_unit_ms"]
+        data = table(tmp_path / "a.csv", hold_ms=history["t"] * unit,
                      width_x=history["width_x"], width_y=history["width_y"])
         plain, cured = (infer(data, *keys, "--x", "hold_ms", *options)["rows"][0]
                         for options in (["--y", "width_x"], cure))
